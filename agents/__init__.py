@@ -1,0 +1,1 @@
+"""Who acts: the five roles, their column storage and their random draws."""

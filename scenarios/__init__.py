@@ -1,0 +1,1 @@
+"""What people run: the studies, example scenario files and the command line."""
