@@ -1,0 +1,37 @@
+"""Rules that set the ratio outright."""
+
+import numpy as np
+from pydantic import Field
+
+from regulation.conditions import Conditions, Values
+from regulation.rule import Rule
+
+
+class NoRequirement(Rule):
+    """No minimum: banks hold what capital they choose."""
+
+    name = "none"
+
+    def requirement(self, conditions: Conditions) -> Values:
+        return 0.0
+
+
+class Flat(Rule):
+    """The same ratio for every loan at all times."""
+
+    name = "flat"
+    ratio: float = Field(0.08, ge=0, le=1)
+
+    def requirement(self, conditions: Conditions) -> Values:
+        return self.ratio
+
+
+class ByState(Rule):
+    """One ratio in expansions and another in recessions."""
+
+    name = "by-state"
+    expansion: float = Field(0.08, ge=0, le=1)
+    recession: float = Field(0.08, ge=0, le=1)
+
+    def requirement(self, conditions: Conditions) -> Values:
+        return np.where(conditions.need("recession"), self.recession, self.expansion)[()]
