@@ -1,0 +1,1 @@
+"""The representative-agent solutions and the published figures. They need no agent."""

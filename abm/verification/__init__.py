@@ -1,0 +1,1 @@
+"""Each economy's checks of its benchmark against the paper, and of its agents against both."""

@@ -1,0 +1,62 @@
+"""One row of a verification, and the ways to judge one."""
+
+from dataclasses import dataclass
+
+STANDARD_ERRORS = 4.0
+"""How far agents may stray by chance. A right model misses about one check in 16,000."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """Paper, benchmark and agents side by side. What does not apply is `None`."""
+
+    name: str
+    paper: float | None = None
+    reference: float | None = None
+    """A value found without this code: by a separate solution, or from theory."""
+    benchmark: float | None = None
+    simulated: float | None = None
+    std_error: float | None = None
+    tolerance: float | None = None
+    ok: bool | None
+    """`None` marks a known difference from the paper, which neither passes nor fails."""
+    note: str = ""
+
+
+def meets_paper(name: str, paper: float, benchmark: float, tolerance: float) -> Check:
+    """The benchmark against a printed figure."""
+    ok = bool(abs(benchmark - paper) <= tolerance)
+    return Check(name=name, paper=paper, benchmark=benchmark, tolerance=tolerance, ok=ok)
+
+
+def meets_reference(name: str, reference: float, benchmark: float, tolerance: float) -> Check:
+    """The benchmark against an independent solution of the same model."""
+    ok = bool(abs(benchmark - reference) <= tolerance)
+    return Check(name=name, reference=reference, benchmark=benchmark, tolerance=tolerance, ok=ok)
+
+
+def meets_benchmark(
+    name: str, benchmark: float, simulated: float, std_error: float, allowance: float
+) -> Check:
+    """Agents against the benchmark. `allowance` is for a known bias, such as a finite size."""
+    tolerance = STANDARD_ERRORS * std_error + allowance
+    return Check(
+        name=name,
+        benchmark=benchmark,
+        simulated=simulated,
+        std_error=std_error,
+        tolerance=tolerance,
+        ok=bool(abs(simulated - benchmark) <= tolerance),
+    )
+
+
+def known_difference(name: str, paper: float | None, benchmark: float | None, reason: str) -> Check:
+    """A printed figure or claim that the paper's own model does not give."""
+    return Check(name=name, paper=paper, benchmark=benchmark, ok=None, note=reason)
+
+
+def claim(
+    name: str, holds: object, *, benchmark: float | None = None, simulated: float | None = None
+) -> Check:
+    """A statement of sign or order, with the number that decides it."""
+    return Check(name=name, benchmark=benchmark, simulated=simulated, ok=bool(holds))

@@ -1,0 +1,1 @@
+"""The agents of the relationship economy (Repullo and Suarez 2013)."""

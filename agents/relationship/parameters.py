@@ -1,0 +1,55 @@
+"""The parameters of the relationship economy (Repullo and Suarez 2013, Table 3)."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from agents.parameters import Parameters, parameter
+
+
+class RelationshipParameters(Parameters):
+    """One period is a year, and every project needs a loan of one unit."""
+
+    success_return: float = parameter(
+        0.04, "a", "per unit lent", "Pledgeable return of a successful project", gt=0, le=1
+    )
+    loss_given_default: float = parameter(
+        0.45, "lambda", "share of loan", "What a failed project loses", gt=0, le=1
+    )
+    setup_cost: float = parameter(
+        0.03, "mu", "per unit lent", "A bank's cost of starting a relationship", ge=0, le=1
+    )
+    equity_cost: float = parameter(
+        0.08, "delta", "a year", "Return on bank equity that investors demand", gt=0, le=1
+    )
+    pd_expansion: float = parameter(
+        0.010, "p_l", "probability", "Chance that a project fails in an expansion", gt=0, lt=1
+    )
+    # Printed rounded, as 0.036; this value was fitted to the paper's Table 4.
+    pd_recession: float = parameter(
+        0.0362, "p_h", "probability", "Chance that a project fails in a recession", gt=0, lt=1
+    )
+    stay_expansion: float = parameter(
+        0.80, "q_ll", "probability", "Chance that an expansion lasts another year", ge=0, le=1
+    )
+    stay_recession: float = parameter(
+        0.64, "q_hh", "probability", "Chance that a recession lasts another year", ge=0, le=1
+    )
+    correlation: float = parameter(
+        0.174, "rho", "share of variance", "Weight of the common risk factor", gt=0, le=0.95
+    )
+    private_return: float = parameter(
+        0.04, "b", "per unit lent", "Return of a success that cannot be pledged", ge=0, le=1
+    )
+    failure_cost: float = parameter(
+        0.30, "c", "share of loans", "Social cost of a bank's failure", ge=0, le=10
+    )
+
+    @model_validator(mode="after")
+    def _cycle_turns(self) -> Self:
+        if self.stay_expansion == self.stay_recession == 1.0:
+            raise ValueError(
+                "stay_expansion and stay_recession are both 1, so the economy has no long-run "
+                "mix of states. At least one must be below 1."
+            )
+        return self

@@ -1,0 +1,41 @@
+import pytest
+from pytest import approx
+
+from abm.shocks import Driver, Shock, displacements, parse_shock
+from regulation import InputError
+
+DRIVERS = {"productivity": Driver("", persistence=0.5), "level": Driver("", duration="permanent")}
+
+
+@pytest.mark.parametrize(
+    ("text", "path"),
+    [
+        ("productivity=8", [0, 8, 4, 2, 1]),
+        ("productivity=8,start=2,duration=2", [0, 0, 8, 8, 4]),
+        ("productivity=8,start=3,duration=permanent", [0, 0, 0, 8, 8]),
+        ("level=8", [0, 8, 8, 8, 8]),
+        ("level=8,duration=1", [0, 8, 0, 0, 0]),
+    ],
+)
+def test_a_shock_holds_its_driver_and_then_lets_go(text, path):
+    shock = parse_shock(text)
+    assert displacements([shock], DRIVERS, 4)[shock.name] == approx(path)
+
+
+def test_shocks_to_one_driver_add_up():
+    shocks = [Shock(name="level", size=1), Shock(name="level", size=2, start=2)]
+    assert displacements(shocks, DRIVERS, 2)["level"] == approx([0, 1, 3])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("level", "takes NAME=VALUE"),
+        ("level=big", "size = big"),
+        ("level=1,duration=0", "at least 1, or permanent"),
+        ("level=1,begin=3", "Unknown setting 'begin'"),
+    ],
+)
+def test_a_bad_shock_is_explained(text, message):
+    with pytest.raises(InputError, match=message):
+        parse_shock(text)
