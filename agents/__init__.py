@@ -1,1 +1,17 @@
 """Who acts: the five roles, their column storage and their random draws."""
+
+from agents.draws import stream
+from agents.engine.columns import Column
+from agents.errors import NoEquilibriumError
+from agents.roles import Bank, DepositInsurer, Entrepreneur, Household, Regulator
+
+__all__ = [
+    "Bank",
+    "Column",
+    "DepositInsurer",
+    "Entrepreneur",
+    "Household",
+    "NoEquilibriumError",
+    "Regulator",
+    "stream",
+]

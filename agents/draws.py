@@ -1,0 +1,70 @@
+"""Counter-based random draws: a hash of (seed, period, stream, agent).
+
+No generator state is carried from one draw to the next. So both engines, any number of threads
+and any two rules see the same shocks, in whatever order they ask for them.
+"""
+
+import zlib
+from typing import Any
+
+import numpy as np
+
+from agents.engine.compilation import law
+
+# The constants of SplitMix64 (Steele, Lea and Flood 2014).
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+_FIRST_MULTIPLIER = np.uint64(0xBF58476D1CE4E5B9)
+_SECOND_MULTIPLIER = np.uint64(0x94D049BB133111EB)
+
+
+def stream(name: str) -> int:
+    """The number of a named source of chance. Different streams are independent."""
+    return zlib.crc32(name.encode())
+
+
+@law
+def _hash(key: int, counter: int) -> int:
+    bits = np.uint64(key) + _STEP * np.uint64(counter + 1)
+    bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MULTIPLIER
+    bits = (bits ^ (bits >> np.uint64(27))) * _SECOND_MULTIPLIER
+    return np.int64(bits ^ (bits >> np.uint64(31)))  # type: ignore[return-value]
+
+
+@law
+def period_key(seed: int, period: int) -> int:
+    """The key from which all of one period's draws follow."""
+    return _hash(_hash(0, seed), period)
+
+
+@law
+def _stir(bits: np.uint32, shift: int, multiplier: int) -> np.uint32:
+    return np.uint32(np.uint32(bits ^ (bits >> np.uint32(shift))) * np.uint32(multiplier))
+
+
+@law
+def random_bits(key: int, stream: int, agent: int) -> np.uint32:
+    """One agent's 32 random bits from a stream.
+
+    The agent's number goes through Wellons's `triple32` mixer, with half of the stream's key
+    added before it and half within it. Processors do this eight at a time, unlike 64-bit hashes.
+    """
+    both_halves = _hash(key, stream)
+    spread = np.uint32(np.uint32(agent) * np.uint32(0x9E3779B9))
+    bits = _stir(np.uint32(spread + np.uint32(both_halves)), 17, 0xED5AD4BB)
+    bits = _stir(np.uint32(bits + np.uint32(both_halves >> 32)), 11, 0xAC4C1B51)
+    bits = _stir(bits, 15, 0x31848BAB)
+    return np.uint32(bits ^ (bits >> np.uint32(14)))
+
+
+@law
+def uniform(key: int, stream: int, agent: int) -> float:
+    """One agent's draw from a stream, strictly between 0 and 1."""
+    return (np.int32(random_bits(key, stream, agent)) + 0.5) * 2.0**-32 + 0.5
+
+
+@law
+def happens(key: int, stream: int, agent: int, chance: float) -> bool:
+    """Whether `uniform` is below `chance`, to within 2**-32, without leaving whole numbers."""
+    threshold = np.int32(min(max(chance, 0.0) * 2.0**32 - 2.0**31, 2.0**31 - 1))
+    below: Any = np.int32(random_bits(key, stream, agent)) < threshold
+    return below | (chance >= 1.0)

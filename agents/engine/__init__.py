@@ -1,0 +1,1 @@
+"""How agents are stored and run: columns, populations, and the compiler for their methods."""

@@ -1,0 +1,46 @@
+"""Summing what agents answer: nothing, a number, or a named tuple of numbers."""
+
+from functools import cache
+from typing import Any, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@cache
+def answer_type(agent_class: type, method: str) -> Any:
+    """What a method returns, by the annotation on its first definition."""
+    first = next(vars(each)[method] for each in agent_class.__mro__[::-1] if method in vars(each))
+    return get_type_hints(first).get("return", float)
+
+
+@cache
+def empty_sums(answer: Any) -> tuple[Any, ...]:
+    """A zero for each number in an answer. Yes-or-no answers are counted, which is quicker."""
+    kinds = get_type_hints(answer).values() if hasattr(answer, "_fields") else [answer]
+    return tuple(np.int32(0) if kind is bool else 0.0 for kind in kinds)
+
+
+class Respondents:
+    """Agents who can all be asked the same thing."""
+
+    agent_class: Any
+
+    def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+        """Partial sums, one a row, and the first of those rows for each bank."""
+        raise NotImplementedError
+
+    def total(self, method: str) -> Any:
+        """Have every agent act, and sum their answers, field by field for named tuples."""
+        parts = self.answers(method)[0]
+        return self._shaped(method, (parts[0] if len(parts) == 1 else parts.sum(axis=0)).tolist())
+
+    def total_by_bank(self, method: str) -> Any:
+        """As `total`, with an array of one sum a bank in place of each number."""
+        parts, firsts = self.answers(method)
+        sums = parts if len(parts) == len(firsts) else np.add.reduceat(parts, firsts)
+        return self._shaped(method, sums.T)
+
+    def _shaped(self, method: str, sums: Any) -> Any:
+        answer = answer_type(self.agent_class, method)
+        return answer(*sums) if hasattr(answer, "_fields") else sums[0]

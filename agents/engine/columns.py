@@ -1,0 +1,42 @@
+"""An agent's state, declared as attributes and stored as one NumPy column each."""
+
+from typing import Any, Generic, Self, TypeVar, overload
+
+import numpy as np
+
+Value = TypeVar("Value", float, int, bool)
+
+
+class Column(Generic[Value]):
+    """An attribute whose value is the agent's row of a column. It starts at zero."""
+
+    def __init__(self, kind: type[Value]) -> None:
+        self.dtype: np.dtype[Any] = np.dtype(kind)
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @overload
+    def __get__(self, agent: None, owner: type) -> Self: ...
+    @overload
+    def __get__(self, agent: object, owner: type) -> Value: ...
+    def __get__(self, agent: Any, owner: type) -> Any:
+        return self if agent is None else agent._columns[self.name].item(agent.row)
+
+    def __set__(self, agent: Any, value: Value) -> None:
+        agent._columns[self.name][agent.row] = value
+
+
+def columns_of(agent_class: type) -> dict[str, np.dtype[Any]]:
+    """The columns that a class and its parents declare, the parents' first."""
+    return {
+        name: attribute.dtype
+        for owner in reversed(agent_class.__mro__)
+        for name, attribute in vars(owner).items()
+        if isinstance(attribute, Column)
+    }
+
+
+def bytes_per_row(agent_class: type) -> int:
+    """The memory that one agent's columns take."""
+    return sum(dtype.itemsize for dtype in columns_of(agent_class).values())

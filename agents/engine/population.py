@@ -1,0 +1,139 @@
+"""All the agents of one role: their columns, and the two engines that activate them."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeAlias, TypeVar
+
+import numpy as np
+from mesa.agent import AgentSet
+from numpy.typing import NDArray
+
+from agents.engine.answers import Respondents, answer_type
+from agents.engine.columns import columns_of
+from agents.engine.compiled import AverageAgents, CompiledRows
+from agents.engine.kernels import compiled_members
+
+if TYPE_CHECKING:
+    from agents.roles import Agent
+
+Engine: TypeAlias = Literal["population", "objects"]
+Member = TypeVar("Member", bound="Agent")
+
+
+class Population(Respondents, Generic[Member]):
+    """One role's agents. `banks.equity` is a column, `banks[3]` an agent, `banks.do(...)` a phase.
+
+    With `book_sizes` the agents are borrowers, and lie together by bank in that many rows each.
+    """
+
+    columns: dict[str, NDArray[Any]]
+
+    def __init__(
+        self,
+        model: Any,
+        agent_class: type[Member],
+        size: int,
+        *,
+        engine: Engine = "population",
+        first_id: int = 1,
+        book_sizes: NDArray[np.int64] | None = None,
+    ) -> None:
+        vars(self)["columns"] = {
+            name: np.zeros(size, dtype) for name, dtype in columns_of(agent_class).items()
+        }
+        vars(self).update(self.columns)
+        self.model, self.first_id = model, first_id
+        self.agent_class = agent_class
+        self._size, self._engine = size, engine
+        self._made: dict[int, Member] = {}
+        self._agent_set: AgentSet | None = None
+
+        everyone = np.array([size])
+        groups = everyone if book_sizes is None else book_sizes
+        bank_columns = {} if book_sizes is None else model.banks.columns
+        self.first_rows = np.cumsum(groups) - groups
+        self._compiled = CompiledRows(model, agent_class, self.columns, groups, bank_columns)
+        self._average = AverageAgents(model, agent_class, everyone, {})
+        self._average_by_bank = AverageAgents(model, agent_class, groups, bank_columns)
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, column: str) -> NDArray[Any]: ...
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self.columns:
+            self.columns[name][:] = value
+        else:
+            super().__setattr__(name, value)
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __getitem__(self, row: int) -> Member:
+        """The Mesa agent that views a row. It is made when first asked for."""
+        if row not in self._made:
+            row = range(self._size)[row]
+            if row not in self._made:
+                self._made[row] = self.agent_class(self.model, row)
+        return self._made[row]
+
+    def __iter__(self) -> Iterator[Member]:
+        return iter(self.agent_set)
+
+    @property
+    def agent_set(self) -> AgentSet:
+        """Every agent as an object, in Mesa's own container."""
+        if self._agent_set is None:
+            everyone = [self[row] for row in range(self._size)]
+            self._agent_set = AgentSet(everyone, random=self.model.random)
+        return self._agent_set
+
+    @property
+    def is_stock(self) -> bool:
+        """Whether every agent behaves as shipped: no subclass, and no method replaced."""
+        members = compiled_members(self.agent_class)
+        return members is not None and all(
+            members.keys().isdisjoint(vars(agent)) for agent in self._made.values()
+        )
+
+    @property
+    def engine(self) -> Engine:
+        """The engine in use. Any override puts the role on objects, so that it is obeyed."""
+        return "population" if self._engine == "population" and self.is_stock else "objects"
+
+    def bank_row(self, row: int) -> int:
+        """The row of the bank that a borrower belongs to."""
+        return int(self.first_rows.searchsorted(row, "right")) - 1
+
+    def do(self, method: str) -> None:
+        """Have every agent act."""
+        if self.engine == "objects":
+            self.agent_set.do(method)
+        else:
+            self._compiled.answers(method)
+
+    def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+        if self.engine == "population":
+            return self._compiled.answers(method)
+        answers = self.agent_set.map(method)
+        if any(each is None for each in answers):
+            wanted = answer_type(self.agent_class, method).__name__
+            raise TypeError(f"{self.agent_class.__name__}.{method} must return {wanted}.")
+        return np.array(answers, float).reshape(self._size, -1), self.first_rows
+
+    def pooled(self, **totals: Any) -> Respondents:
+        """These agents, for questions whose answers are linear in the columns named.
+
+        Given those columns' totals, overall or by bank, stock agents answer at no cost per agent.
+        Any others are asked one by one, since their answers need not be linear.
+        """
+        if self.engine == "objects":
+            return self
+        by_bank = any(isinstance(total, np.ndarray) for total in totals.values())
+        average = self._average_by_bank if by_bank else self._average
+        average.hold(totals)
+        return average
+
+    def receive(self, totals: Any) -> None:
+        """Write each field of a named tuple into the column of the same name."""
+        for name, values in zip(totals._fields, totals, strict=True):
+            self.columns[name][:] = values

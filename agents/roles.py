@@ -1,0 +1,132 @@
+"""The five roles that play every economy. Each economy subclasses them with its own behaviour."""
+
+from typing import Any, ClassVar
+
+import mesa
+import numpy as np
+from numpy.typing import NDArray
+
+from agents.draws import happens, uniform
+from agents.engine.columns import Column, columns_of
+from regulation.conditions import Conditions, Values
+from regulation.rule import Rule, checked_requirement
+
+
+class Agent(mesa.Agent):
+    """A Mesa agent that views one row of its role's columns."""
+
+    role: ClassVar[str]
+    """The model's attribute for this role's population."""
+
+    def __init__(self, model: Any, row: int) -> None:
+        super().__init__(model)
+        # Mesa 3.3 numbers agents in a class-level table, which would keep the model alive for ever.
+        getattr(mesa.Agent, "_ids", {}).pop(model, None)
+        population = model.populations[self.role]
+        self.unique_id = population.first_id + row
+        self.row = row
+        self._columns = population.columns
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        for name in columns_of(cls):
+            if not isinstance(getattr(cls, name), Column):
+                raise TypeError(
+                    f"{cls.__name__}.{name} hides a column that other agents read directly. "
+                    "Override the method that sets it instead."
+                )
+
+    @property
+    def parameters(self) -> Any:
+        """The economy's parameters."""
+        return self.model.parameters
+
+    @property
+    def market(self) -> Any:
+        """The prices and news that everyone can see."""
+        return self.model.market
+
+    @property
+    def draws_key(self) -> int:
+        return self.model.draws_key
+
+    def draw(self, stream: int) -> float:
+        """This agent's uniform draw for this period. Asking again gives the same number."""
+        return uniform(self.draws_key, stream, self.row)
+
+    def befalls(self, stream: int, chance: float) -> bool:
+        """Whether this period's draw is below `chance`. It is quicker than comparing `draw`."""
+        return happens(self.draws_key, stream, self.row, chance)
+
+
+class Household(Agent):
+    """Holds the banks' deposits and shares, and pays the taxes."""
+
+    role = "households"
+
+
+class Entrepreneur(Agent):
+    """Borrows from one bank to run a risky project."""
+
+    role = "entrepreneurs"
+
+    def __init__(self, model: Any, row: int) -> None:
+        super().__init__(model, row)
+        self._bank_row = model.entrepreneurs.bank_row(row)
+
+    @property
+    def bank(self) -> Any:
+        return self.model.banks[self._bank_row]
+
+
+class Bank(Agent):
+    """Funds loans with deposits and equity, and fails if its losses exceed its equity."""
+
+    role = "banks"
+
+    loans = Column(float)
+    deposits = Column(float)
+    equity = Column(float)
+    requirement = Column(float)
+    """Equity that the regulator demands per unit of loans."""
+    failed = Column(bool)
+    """Whether the bank failed this period."""
+    shortfall = Column(float)
+    """What it then could not pay its depositors."""
+
+
+class DepositInsurer(Agent):
+    """Pays the depositors of failed banks, and taxes households for it."""
+
+    role = "insurer"
+
+    payout = Column(float)
+    """Paid to depositors this period."""
+    taxes = Column(float)
+    """Raised from households this period."""
+
+    def cover(self, shortfalls: NDArray[np.float64]) -> NDArray[np.float64]:
+        """What to pay of each bank's shortfall: all of it. Depositors lose any rest."""
+        return shortfalls
+
+    def resolve(self, banks: Any) -> None:
+        """Make good the period's failures."""
+        self.payout = self.taxes = float(self.cover(banks.shortfall.copy()).sum())
+
+
+class Regulator(Agent):
+    """Holds the rule, shows it what a supervisor can observe, and enforces its answer."""
+
+    role = "regulator"
+
+    @property
+    def rule(self) -> Rule:
+        return self.model.rule
+
+    def requirement(self, conditions: Conditions) -> Values:
+        """The capital ratio demanded under these conditions, of all banks or of each."""
+        return checked_requirement(self.rule, conditions)
+
+    def announce(self, conditions: Conditions) -> None:
+        """Tell the banks this period's requirement."""
+        self.model.banks.requirement = self.requirement(conditions)
