@@ -1,0 +1,163 @@
+"""A bank that lends to one generation of entrepreneurs for two years, and then closes."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+from scipy.optimize import brentq
+
+from agents import roles
+from agents.engine.columns import Column
+from agents.engine.kernels import compiled
+from agents.errors import NoEquilibriumError
+from agents.relationship import valuation
+from agents.relationship.valuation import Outlook, Prospect
+
+ROUNDING = 1e-9
+"""Keeps a bank with exactly the capital for a loan from refusing it."""
+
+# Banks in the same position ask the same question, year after year.
+_best_capital = lru_cache(maxsize=4096)(valuation.best_capital)
+
+
+class Funding(NamedTuple):
+    """What banks take from households, and hand back, as the year opens."""
+
+    deposits: float
+    new_shares: float
+    dividends: float
+
+
+class Settlement(NamedTuple):
+    """What banks pay as the year closes."""
+
+    deposits_repaid: float
+    dividends: float
+    setup_costs: float
+    failed_loans: float
+
+
+@compiled
+class Bank(roles.Bank):
+    """Raises equity only when new, so it holds a buffer against the second year.
+
+    `loans`, `deposits` and `equity` are its balance sheet during the year; `net_worth` and
+    `cash` are what it has when the year's loans are settled. A new bank then takes the row of one
+    that has had its second year.
+    """
+
+    is_new = Column(bool)
+    first_borrower = Column(int)
+    borrowers = Column(int)
+    requirement_if_expansion = Column(float)
+    """Next year's requirement, should it be an expansion."""
+    requirement_if_recession = Column(float)
+    loan_rate = Column(float)
+    opening_capital = Column(float)
+    """The capital ratio that it chose when new."""
+    offers = Column(int)
+    defaults = Column(float)
+    repayments = Column(float)
+    borrower_payoffs = Column(float)
+    net_worth = Column(float)
+    cash = Column(float)
+
+    def grow_older(self) -> None:
+        self.is_new = not self.is_new
+
+    def choose_capital(self, loan_rate: float) -> float:
+        """The capital ratio, at least the requirement, that is worth most to shareholders."""
+        # With less than this it would fail even if every borrower repaid.
+        viable = min(self.parameters.setup_cost - loan_rate, 1.0)
+        return _best_capital(max(self.requirement, viable), loan_rate, self.outlook())
+
+    def ration(self) -> int:
+        """How many of its borrowers to fund again: as many as its net worth allows (eq. 7)."""
+        if self.net_worth >= self.requirement * self.borrowers:
+            return self.borrowers
+        return math.floor(self.net_worth / self.requirement + ROUNDING)
+
+    def quote(self) -> None:
+        """Offer the lowest rate at which shareholders break even, as competition forces (eq. 9)."""
+        if not self.is_new:
+            return
+        outlook = self.outlook()
+        if any(each.loan_worth < each.requirement for each in outlook.prospects):
+            raise NoEquilibriumError(
+                "No equilibrium: second loans earn less than the equity behind them costs, so "
+                "no bank would renew one (the paper's Assumption 1)."
+            )
+
+        def capital(rate: float) -> float:
+            return min(max(self.choose_capital(rate), self.requirement), 1.0)
+
+        def profit(rate: float) -> float:
+            # A bank with no capital that is sure to fail is worth exactly nothing: not a root.
+            return valuation.shareholder_value(capital(rate), rate, outlook) - 1e-15
+
+        lowest = -0.999 * outlook.loss_given_default
+        highest = self.parameters.success_return + self.parameters.private_return
+        if profit(highest) < 0.0:
+            raise NoEquilibriumError(
+                f"No equilibrium: banks lose money on first loans even at a rate of {highest:.2%}, "
+                "all that a successful project earns (success_return + private_return)."
+            )
+        if profit(lowest) > 0.0:
+            raise NoEquilibriumError("No equilibrium: first loans are profitable at any rate.")
+        self.loan_rate = brentq(profit, lowest, highest, xtol=1e-15, maxiter=500)
+        self.opening_capital = capital(self.loan_rate)
+
+    def outlook(self) -> Outlook:
+        """Its own risks, and its forecast of next year."""
+        given = self.parameters
+        if self.market.recession:
+            probability, recession_chance = given.pd_recession, given.stay_recession
+        else:
+            probability, recession_chance = given.pd_expansion, 1.0 - given.stay_expansion
+        prospects = (
+            self._prospect(
+                1.0 - recession_chance, self.requirement_if_expansion, given.pd_expansion
+            ),
+            self._prospect(recession_chance, self.requirement_if_recession, given.pd_recession),
+        )
+        risks = probability, given.correlation, given.loss_given_default
+        return Outlook(*risks, given.setup_cost, self.market.equity_cost, prospects)
+
+    def _prospect(self, chance: float, requirement: float, probability: float) -> Prospect:
+        given = self.parameters
+        cushion = requirement + given.success_return
+        loss = given.loss_given_default + given.success_return
+        payoff = valuation.expected_equity(cushion, loss, probability, given.correlation)
+        return Prospect(chance, requirement, payoff / (1.0 + self.market.equity_cost))
+
+    def offer_loans(self) -> None:
+        """A new bank serves all comers. An old one has them locked in, and takes their return."""
+        if self.is_new:
+            self.net_worth = self.opening_capital * self.borrowers
+            self.offers = self.borrowers
+        else:
+            self.loan_rate = self.parameters.success_return
+            self.offers = 0 if self.failed else self.ration()
+
+    def raise_funds(self) -> Funding:
+        """Fund the loans taken. An old bank keeps only the required equity, which is dear."""
+        ratio = self.opening_capital if self.is_new else self.requirement
+        self.equity = ratio * self.loans
+        self.deposits = self.loans - self.equity
+        new_shares = self.equity if self.is_new else 0.0
+        dividend = self.cash + new_shares - self.equity
+        self.cash += self.deposits + new_shares - dividend - self.loans
+        return Funding(self.deposits, new_shares, dividend)
+
+    def settle(self) -> Settlement:
+        """Book the year's result (eq. 3), repay depositors if it can, and close if it is old."""
+        setup_costs = self.parameters.setup_cost * self.loans if self.is_new else 0.0
+        worth = self.equity + self.repayments - self.loans - setup_costs
+        self.failed = worth < -ROUNDING * self.loans
+        self.shortfall = -worth if self.failed else 0.0
+        left = max(worth, 0.0)
+        dividend = 0.0 if self.is_new else left
+        self.net_worth = left - dividend
+        repaid = self.deposits + min(worth, 0.0)
+        self.cash += self.repayments - setup_costs - repaid - dividend
+        return Settlement(repaid, dividend, setup_costs, self.loans if self.failed else 0.0)

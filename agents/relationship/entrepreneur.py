@@ -1,0 +1,46 @@
+"""An entrepreneur who runs two one-year projects and depends on one bank for both."""
+
+from typing import NamedTuple
+
+from agents import roles
+from agents.draws import stream
+from agents.engine.columns import Column
+from agents.engine.kernels import compiled
+
+PROJECT = stream("project")
+
+
+class Payments(NamedTuple):
+    """Who got what from a project."""
+
+    repayments: float
+    borrower_payoffs: float
+
+
+@compiled
+class Entrepreneur(roles.Entrepreneur):
+    """Penniless and risk neutral. After two years a newcomer takes the row."""
+
+    funded = Column(bool)
+    defaulted = Column(bool)
+
+    def borrow(self) -> bool:
+        """Take a loan of one unit, unless the bank's offers ran out earlier in the queue."""
+        self.funded = self.row - self.bank.first_borrower < self.bank.offers
+        return self.funded
+
+    def defaults(self) -> bool:
+        """Whether the project fails: its own luck, given the common factor (eq. A15)."""
+        return self.befalls(PROJECT, self.market.default_chance)
+
+    def run_project(self) -> bool:
+        self.defaulted = defaulted = self.funded & self.defaults()
+        return defaulted
+
+    def repay(self) -> Payments:
+        """Share out the project's return. A failure leaves all its remains to the bank."""
+        given, rate = self.parameters, self.bank.loan_rate
+        loan, failed = self.funded, self.defaulted
+        repayment = loan * (1.0 + rate) - failed * (given.loss_given_default + rate)
+        surplus = given.success_return + given.private_return - rate
+        return Payments(repayment, (loan - failed) * surplus)

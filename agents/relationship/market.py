@@ -1,0 +1,20 @@
+"""What every agent of the relationship economy can see."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class Market:
+    """This year's news and prices, and one household's part in the banks' funding."""
+
+    recession: bool = False
+    default_chance: float = 0.0
+    """A project's chance of failing, given the year's common factor. Drawn after all lending."""
+    equity_cost: float = 0.0
+    deposits_each: float = 0.0
+    new_shares_each: float = 0.0
+    repaid_each: float = 0.0
+    """Deposits repaid, by banks or by the insurer."""
+    dividends_each: float = 0.0
+    taxes_each: float = 0.0
+    failure_costs_each: float = 0.0
