@@ -1,6 +1,6 @@
 """Shocks that the user chooses, written the same way for every economy."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -46,6 +46,11 @@ class Shock(Settings):
         """The period in which agents learn of the shock."""
         return 1 if self.announced else self.start
 
+    def __str__(self) -> str:
+        """The shock as `--shock` spells it."""
+        timing = self.model_dump(exclude={"name", "size"}, exclude_defaults=True)
+        return ",".join(f"{k}={as_text(v)}" for k, v in {self.name: self.size, **timing}.items())
+
 
 @dataclass(frozen=True)
 class Driver:
@@ -66,16 +71,23 @@ def parse_shock(text: str) -> Shock:
         raise InputError(f"Shock {name}: {error}") from None
 
 
-def displacements(
-    shocks: Iterable[Shock], drivers: Mapping[str, Driver], periods: int
-) -> dict[str, NDArray[np.float64]]:
-    """How far the shocks put each driver from its normal value, in rows 0 to `periods`."""
-    rows = np.arange(periods + 1)
-    paths = {name: np.zeros(periods + 1) for name in drivers}
+def displacement_at(
+    shocks: Iterable[Shock], drivers: Mapping[str, Driver], period: int
+) -> dict[str, float]:
+    """How far the shocks put each driver from its normal value in one period."""
+    moved = dict.fromkeys(drivers, 0.0)
     for shock in shocks:
         driver = drivers[shock.name]
         duration = shock.duration or driver.duration
-        last_held = periods if duration == "permanent" else shock.start + duration - 1
-        fading = driver.persistence ** np.maximum(rows - last_held, 0)
-        paths[shock.name] += np.where(rows >= shock.start, shock.size * fading, 0.0)
-    return paths
+        if period >= shock.start:
+            since_held = 0 if duration == "permanent" else period + 1 - shock.start - duration
+            moved[shock.name] += shock.size * driver.persistence ** max(since_held, 0)
+    return moved
+
+
+def displacements(
+    shocks: Sequence[Shock], drivers: Mapping[str, Driver], periods: int
+) -> dict[str, NDArray[np.float64]]:
+    """`displacement_at` in rows 0 to `periods`."""
+    rows = [displacement_at(shocks, drivers, period) for period in range(periods + 1)]
+    return {name: np.array([row[name] for row in rows]) for name in drivers}

@@ -1,0 +1,55 @@
+"""A business cycle of two states, with a common risk factor drawn afresh each year."""
+
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import NamedTuple
+
+from abm.shocks import Driver, Shock, displacement_at
+from agents.draws import period_key, stream, uniform
+from agents.normal import normal_quantile
+from regulation.errors import InputError
+
+DRIVERS = {
+    "recession": Driver("1 for a recession, 0 for an expansion"),
+    "common_factor": Driver("The common risk factor in standard deviations; negative is bad"),
+}
+_STATE, _FACTOR = stream("state of the cycle"), stream("common factor")
+
+
+class Year(NamedTuple):
+    recession: bool
+    common_factor: float
+
+
+CALM = Year(recession=False, common_factor=0.0)
+"""The median year of an expansion, in which every run starts."""
+
+
+def years(
+    stay_expansion: float, stay_recession: float, seed: int, shocks: Sequence[Shock]
+) -> Iterator[Year]:
+    """Years 1, 2 and on: random ones, or with any shock, calm ones but for the shocks."""
+    for shock in shocks:
+        if shock.announced:
+            raise InputError(
+                f"Shock {shock.name} cannot be announced: banks here look one year ahead, and "
+                "know only the odds of each state."
+            )
+        if shock.name == "recession" and shock.size not in (0.0, 1.0):
+            raise InputError(f"Shock recession = {shock.size:g} is not allowed: it is 1 or 0.")
+    return _shocked(shocks) if shocks else _random(stay_expansion, stay_recession, seed)
+
+
+def _random(stay_expansion: float, stay_recession: float, seed: int) -> Iterator[Year]:
+    recession = CALM.recession
+    for period in count(1):
+        key = period_key(seed, period)
+        if uniform(key, _STATE, 0) >= (stay_recession if recession else stay_expansion):
+            recession = not recession
+        yield Year(recession, normal_quantile(uniform(key, _FACTOR, 0)))
+
+
+def _shocked(shocks: Sequence[Shock]) -> Iterator[Year]:
+    for period in count(1):
+        moved = displacement_at(shocks, DRIVERS, period)
+        yield Year(moved["recession"] > 0.0, moved["common_factor"])
