@@ -1,0 +1,81 @@
+"""What shared code needs to know about an economy. It never asks for the economy's name."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple
+
+import pandas as pd
+
+from abm.economy import Economy, Given, Setup
+from abm.shocks import Driver
+from abm.sizes import Sizes
+from regulation.rule import Rule
+
+
+class Measure(NamedTuple):
+    """How a series or statistic is shown. Results themselves are in levels and fractions."""
+
+    label: str
+    percent: bool = True
+
+    @property
+    def scale(self) -> float:
+        return 100.0 if self.percent else 1.0
+
+    @property
+    def unit(self) -> str:
+        return "%" if self.percent else "level"
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The economy with infinitely many agents."""
+
+    summary: dict[str, float]
+    """Long-run means, or the steady state."""
+    series: pd.DataFrame
+    """Its path under the shocks that agents with the same setup would meet."""
+    notes: list[str] = field(default_factory=list)
+
+
+def column_means(rows: pd.DataFrame) -> dict[str, float]:
+    return dict(zip(rows.columns, rows.to_numpy().mean(axis=0).tolist(), strict=True))
+
+
+def nothing_published(parameters: Any, rule: Rule) -> Mapping[str, float]:
+    return {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Definition(Generic[Given]):
+    """One economy: its model, its benchmark, its usual settings and how to show its results."""
+
+    name: str
+    title: str
+    source: str
+    period: str
+    """The length of a period, as a word."""
+    parameters: type[Given]
+    model: Callable[[Setup[Given]], Economy[Given]]
+    benchmark: Callable[[Setup[Given]], Solution]
+    published: Callable[[Given, Rule], Mapping[str, float]] = nothing_published
+    """The paper's figures, if it has any for exactly these parameters and this rule."""
+
+    presets: Callable[[Given], Mapping[str, Callable[[], Rule]]]
+    compared: tuple[str, ...]
+    """The rules that `compare` takes by default. `run` takes the last."""
+    drivers: Mapping[str, Driver]
+    sizes: Callable[[int | None, int | None, int | None], Sizes]
+    """All three sizes, from the entrepreneurs, banks and households that the user gave."""
+    periods: int
+    shocked_periods: int
+    """The usual length of a run with chosen shocks."""
+    memory: int
+    """Periods after which the economy has all but forgotten a shock."""
+
+    summarise: Callable[[pd.DataFrame], dict[str, float]] = column_means
+    measures: Mapping[str, Measure]
+    headline: tuple[str, ...]
+    """The statistics that a short table shows."""
+    charted: tuple[str, ...]
+    """The series that a report draws."""

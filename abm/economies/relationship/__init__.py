@@ -1,0 +1,52 @@
+"""Relationship lending and capital buffers."""
+
+from itertools import islice
+
+from abm import cycle
+from abm.benchmarks.relationship import limit_series, long_run, presets, published_figures, solve
+from abm.definition import Definition, Solution
+from abm.economies.relationship.model import RelationshipEconomy
+from abm.economies.relationship.statistics import MEASURES, summarise
+from abm.economy import Setup
+from abm.sizes import Sizes
+from agents.relationship.parameters import RelationshipParameters
+
+
+def _benchmark(setup: Setup[RelationshipParameters]) -> Solution:
+    given = setup.parameters
+    years = cycle.years(given.stay_expansion, given.stay_recession, setup.seed, setup.shocks)
+    equilibrium = solve(given, setup.rule)
+    series = limit_series(equilibrium, list(islice(years, setup.periods)))
+    return Solution(long_run(equilibrium), series, equilibrium.violations())
+
+
+DEFINITION = Definition(
+    name="relationship",
+    title="Relationship lending: capital buffers, credit rationing and welfare",
+    source="Repullo and Suarez (2013)",
+    period="year",
+    parameters=RelationshipParameters,
+    model=RelationshipEconomy,
+    benchmark=_benchmark,
+    published=published_figures,
+    presets=presets,
+    compared=("none", "basel1", "basel2"),
+    drivers=cycle.DRIVERS,
+    sizes=Sizes(entrepreneurs=100_000, banks=20, households=1_000).adapt,
+    periods=4_000,
+    shocked_periods=20,
+    memory=10,
+    summarise=summarise,
+    measures=MEASURES,
+    headline=(
+        "loan_rate_expansion",
+        "loan_rate_recession",
+        "buffer_expansion",
+        "buffer_recession",
+        "rationing_expansion_recession",
+        "credit_rationing",
+        "bank_failure_rate",
+        "welfare",
+    ),
+    charted=("default_rate", "capital_ratio", "credit_rationing", "bank_failure_rate"),
+)

@@ -1,0 +1,117 @@
+"""The relationship economy as a Mesa model: overlapping generations of banks and borrowers."""
+
+from collections.abc import Iterable
+from itertools import chain
+
+import numpy as np
+
+from abm import cycle
+from abm.economies.relationship import books
+from abm.economy import Economy, Setup
+from abm.ledger import Accounts
+from abm.markets.first_loans import FirstLoanMarket
+from agents.default_rates import default_rate
+from agents.relationship import Bank, DepositInsurer, Entrepreneur, Household, Regulator
+from agents.relationship.market import Market
+from agents.relationship.parameters import RelationshipParameters
+from agents.relationship.supervision import conditions_in, default_probability
+
+CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
+
+
+class RelationshipEconomy(Economy[RelationshipParameters]):
+    """One step is a year. `years` replaces the random cycle by a given one, from year 1."""
+
+    market: Market
+    new_banks: slice
+    old_banks: slice
+
+    def __init__(
+        self, setup: Setup[RelationshipParameters], years: Iterable[cycle.Year] | None = None
+    ) -> None:
+        given = setup.parameters
+        if years is None:
+            years = cycle.years(
+                given.stay_expansion, given.stay_recession, setup.seed, setup.shocks
+            )
+        super().__init__(setup, CAST, Market(), generations=2)
+        self.first_loans = FirstLoanMarket(self.banks, self.market)
+        self.conditions = conditions_in(given, False), conditions_in(given, True)
+        self.years = chain([cycle.CALM, cycle.CALM], years)
+        self.year = cycle.CALM
+        self._found_banks()
+        # Two calm years bring both generations to life; the second is row 0.
+        for period in (-1, 0):
+            self.enter_period(period)
+            self._phases()
+
+    def step(self) -> None:
+        self.turn_year()
+        self.regulator.announce(self.conditions[self.market.recession])
+        self.regulator.guide(*self.conditions)
+        self.price_equity()
+        self.first_loans.clear(self.new_banks)
+        self.banks.do("offer_loans")
+        self.regulator.limit_lending(self.banks)
+        self.banks.loans = self.entrepreneurs.total_by_bank("borrow")
+        self.fund_banks()
+        self.draw_common_factor()
+        self.banks.defaults = self.entrepreneurs.total_by_bank("run_project")
+        self.collect_repayments()
+        self.settlement = self.banks.total("settle")
+        self.insurer.resolve(self.banks)
+        self.pay_households()
+        self.close_books()
+
+    def turn_year(self) -> None:
+        self.last_year, self.year = self.year, next(self.years)
+        self.market.recession = self.year.recession
+        self.opening_cash = self.banks.cash.sum()
+        self.banks.do("grow_older")
+        self.new_banks, self.old_banks = self.old_banks, self.new_banks
+
+    def price_equity(self) -> None:
+        self.market.equity_cost = self.households.total("required_return") / len(self.households)
+
+    def fund_banks(self) -> None:
+        self.funding = self.banks.total("raise_funds")
+        self.market.deposits_each = self.funding.deposits / len(self.households)
+        self.market.new_shares_each = self.funding.new_shares / len(self.households)
+        self.household_outlay = self.households.total("invest")
+
+    def draw_common_factor(self) -> None:
+        probability = default_probability(self.parameters, self.year.recession)
+        self.market.default_chance = default_rate(
+            probability, self.parameters.correlation, self.year.common_factor
+        )
+
+    def collect_repayments(self) -> None:
+        borrowers = self.entrepreneurs.pooled(
+            funded=self.banks.loans, defaulted=self.banks.defaults
+        )
+        self.banks.receive(borrowers.total_by_bank("repay"))
+
+    def pay_households(self) -> None:
+        market, settlement, count = self.market, self.settlement, len(self.households)
+        market.repaid_each = (settlement.deposits_repaid + self.insurer.payout) / count
+        market.dividends_each = (self.funding.dividends + settlement.dividends) / count
+        market.taxes_each = self.insurer.taxes / count
+        market.failure_costs_each = self.parameters.failure_cost * settlement.failed_loans / count
+        self.household_receipts = self.households.total("collect")
+
+    def accounts(self) -> Accounts:
+        return books.accounts(self)
+
+    def total_assets(self) -> float:
+        return float(self.banks.loans.sum())
+
+    def measure(self) -> dict[str, float]:
+        return books.measure(self)
+
+    def _found_banks(self) -> None:
+        banks, count = self.banks, self.setup.sizes.banks
+        banks.first_borrower = self.entrepreneurs.first_rows
+        banks.borrowers = np.diff(banks.first_borrower, append=len(self.entrepreneurs))
+        self.new_banks, self.old_banks = slice(0, count), slice(count, 2 * count)
+        # Nothing is inherited: the generation before the first has no loans to renew.
+        banks.is_new[self.new_banks] = banks.failed[self.new_banks] = True

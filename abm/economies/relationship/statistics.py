@@ -1,0 +1,86 @@
+"""The paper's statistics, as averages over the years of a run."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import pandas as pd
+
+from abm.benchmarks.relationship import STATES
+from abm.definition import Measure, column_means
+
+
+def summarise(rows: pd.DataFrame) -> dict[str, float]:
+    """The mean of every series, and means by state. One whose state never came is left out."""
+    summary = column_means(rows) | dict(_by_state(rows))
+    # Failed generations have no second year. Pooling the banks that remain would give first
+    # years too much weight, so the paper's rate is the plain mean of the two years' rates.
+    second_year = [
+        (share, summary[name])
+        for state, share in zip(
+            STATES, (1 - summary["recession"], summary["recession"]), strict=True
+        )
+        if (name := f"second_year_failure_{state}") in summary
+    ]
+    if second_year:
+        rate = sum(share * each for share, each in second_year) / sum(s for s, _ in second_year)
+        summary["second_year_failure_rate"] = rate
+        summary["bank_failure_rate"] = (summary["first_year_failure_rate"] + rate) / 2
+    return summary
+
+
+def _by_state(rows: pd.DataFrame) -> Iterator[tuple[str, float]]:
+    for recession, state in enumerate(STATES):
+        years = rows[rows["recession"] == recession]
+        if years.empty:
+            continue
+        mean = column_means(years)
+        yield f"loan_rate_{state}", mean["loan_rate"]
+        yield f"requirement_{state}", mean["requirement"]
+        yield f"capital_{state}", mean["opening_capital"]
+        yield f"buffer_{state}", mean["opening_capital"] - mean["requirement"]
+        yield f"first_year_failure_{state}", mean["first_year_failure_rate"]
+        if mean["second_year_lenders"]:
+            failures = mean["second_year_failures"] / mean["second_year_lenders"]
+            yield f"second_year_failure_{state}", failures
+    for before, now in product((0, 1), repeat=2):
+        years = rows[(rows["after_recession"] == before) & (rows["recession"] == now)]
+        if not years.empty:
+            yield (
+                f"rationing_{STATES[before]}_{STATES[now]}",
+                float(years["credit_rationing"].mean()),
+            )
+
+
+MEASURES = {
+    **{
+        f"{name}_{state}": Measure(f"{label} in {state}s")
+        for name, label in (
+            ("loan_rate", "Loan rate"),
+            ("requirement", "Requirement"),
+            ("capital", "New banks' capital"),
+            ("buffer", "Capital buffer"),
+        )
+        for state in STATES
+    },
+    "rationing_expansion_expansion": Measure("Rationing within an expansion"),
+    "rationing_expansion_recession": Measure("Rationing as a recession arrives"),
+    "rationing_recession_expansion": Measure("Rationing as a recession ends"),
+    "rationing_recession_recession": Measure("Rationing within a recession"),
+    "credit_rationing": Measure("Credit rationing"),
+    "first_year_failure_expansion": Measure("First-year failures in expansions"),
+    "first_year_failure_recession": Measure("First-year failures in recessions"),
+    "first_year_failure_rate": Measure("First-year failures"),
+    "second_year_failure_expansion": Measure("Second-year failures in expansions"),
+    "second_year_failure_recession": Measure("Second-year failures in recessions"),
+    "second_year_failure_rate": Measure("Second-year failures"),
+    "bank_failure_rate": Measure("Bank failures a year"),
+    "insurer_payout": Measure("Insurer's payout per first loan"),
+    "welfare": Measure("Welfare per first loan"),
+    "output": Measure("Output per first loan", percent=False),
+    "loans": Measure("Loans per first loan", percent=False),
+    "loan_rate": Measure("Rate on first loans"),
+    "requirement": Measure("Requirement"),
+    "capital_ratio": Measure("Capital ratio of all banks"),
+    "opening_capital": Measure("New banks' capital"),
+    "default_rate": Measure("Default rate"),
+}

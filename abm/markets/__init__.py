@@ -1,0 +1,1 @@
+"""Where agents' plans are made to fit together."""

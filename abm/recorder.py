@@ -1,0 +1,52 @@
+"""A DataCollector that reads whole columns, so recording makes no agent objects."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from mesa import DataCollector
+from numpy.typing import NDArray
+
+from abm.ledger import AccountsError
+from regulation.errors import InputError
+
+
+class Recorder(DataCollector):
+    """The aggregates of every period and, if asked, every bank's columns."""
+
+    def __init__(self, bank_panel: bool = False) -> None:
+        super().__init__()
+        self.bank_panel = bank_panel
+        self._collection_steps: list[int] = []  # Mesa's batch_run reads this
+        self._bank_ids = range(0)
+        self._bank_rows: list[dict[str, NDArray[Any]]] = []
+
+    def collect(self, model: Any) -> None:
+        """Record the period that has just closed."""
+        row = model.measure()
+        for name, value in row.items():
+            if not math.isfinite(value):
+                raise AccountsError(f"In period {model.period} the series {name} is {value}.")
+        for name, value in row.items():
+            self.model_vars.setdefault(name, []).append(float(value))
+        self._collection_steps.append(model.period)
+        if self.bank_panel:
+            banks = model.banks
+            self._bank_ids = range(banks.first_id, banks.first_id + len(banks))
+            self._bank_rows.append({name: each.copy() for name, each in banks.columns.items()})
+
+    def get_model_vars_dataframe(self) -> pd.DataFrame:
+        """One row a period, starting with row 0, and one column a series."""
+        return pd.DataFrame(self.model_vars, pd.Index(self._collection_steps, name="period"))
+
+    def get_agent_vars_dataframe(self) -> pd.DataFrame:
+        """One row a bank and period, indexed by Step and AgentID as in Mesa."""
+        if not self.bank_panel:
+            raise InputError("No bank panel was recorded. Ask for one with bank_panel=True.")
+        levels = [self._collection_steps, self._bank_ids]
+        columns = {
+            name: np.concatenate([row[name] for row in self._bank_rows])
+            for name in self._bank_rows[0]
+        }
+        return pd.DataFrame(columns, pd.MultiIndex.from_product(levels, names=["Step", "AgentID"]))
