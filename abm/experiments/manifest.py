@@ -1,0 +1,35 @@
+"""The record of what was run, which is enough to run it again."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from abm.economy import ROLES, Setup
+from abm.scenario_files import SCENARIO_VERSION
+from regulation.names import RULES
+
+
+def manifest_of(command: str, economy: str, setups: Mapping[str, Setup[Any]]) -> dict[str, Any]:
+    """Its `scenario` is a scenario file with every default written out."""
+    first = next(iter(setups.values()))
+    own_rules = [
+        type(each.rule) for each in setups.values() if type(each.rule) not in RULES.values()
+    ]
+    return {
+        "command": command,
+        "scenario": {
+            "version": SCENARIO_VERSION,
+            "economy": economy,
+            "rules": list(setups),
+            "parameters": dict(first.parameters),
+            "shocks": [shock.model_dump(exclude_none=True) for shock in first.shocks],
+            **first.sizes._asdict(),
+            "periods": first.periods,
+            "seed": first.seed,
+            "engine": {role: first.engines.get(role, "population") for role in ROLES},
+            "bank_panel": first.bank_panel,
+        },
+        "resolved_rules": {text: str(setup.rule) for text, setup in setups.items()},
+        "own_classes": [
+            f"{each.__module__}.{each.__qualname__}" for each in (*first.agents, *own_rules)
+        ],
+    }

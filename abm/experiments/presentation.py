@@ -1,0 +1,187 @@
+"""The reports of runs, comparisons and benchmarks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from abm.definition import Definition, Measure
+from abm.experiments.manifest import manifest_of
+from abm.output.report import Chart, Kind, Panel, Report, Table, Trace, figure
+
+if TYPE_CHECKING:
+    from abm.experiments.runs import Benchmark, Outcome, Run
+
+CHARTED_PERIODS = 60
+COLUMNS = {
+    "simulated": "agents",
+    "std_error": "s.e.",
+    "same_shocks": "limit",
+    "benchmark": "benchmark",
+    "paper": "paper",
+    "difference": "change",
+    "difference_error": "s.e.",
+}
+MEANINGS = {
+    "same_shocks": "limit: infinitely many agents, solved analytically, on this run's shocks.",
+    "benchmark": "benchmark: its long-run mean, or its steady state.",
+    "difference": "change: agents, less agents under the first rule.",
+}
+
+
+def runs_report(
+    command: str, runs: Mapping[str, Run], differences: pd.DataFrame | None = None
+) -> Report:
+    first = next(iter(runs.values()))
+    definition, sizes = first.definition, first.setup.sizes
+    table = pd.concat({text: run.table for text, run in runs.items()}, names=["rule"])
+    sources: list[tuple[Kind, Outcome]] = [("agents", run) for run in runs.values()]
+    sources += [("benchmark", run.benchmark) for run in runs.values()]
+    data = {"summary": table.reset_index(), "series": _tidy_series(sources)}
+    if differences is not None and len(runs) > 1:
+        data["differences"] = differences.reset_index()
+        changes = differences.xs(first.label, level="baseline")
+        table = table.join(changes.rename(columns={"std_error": "difference_error"}))
+    if first.bank_panel is not None:
+        panels = {text: run.bank_panel for text, run in runs.items()}
+        data["banks"] = pd.concat(panels, names=["rule", "period", "bank"]).reset_index()
+    return Report(
+        title=f"{definition.title}, after {definition.source}",
+        lead=[
+            f"{sizes.entrepreneurs:,} entrepreneurs, {sizes.banks:,} banks and "
+            f"{sizes.households:,} households, over {_span(first)}.",
+            *(
+                f"{text} = {run.setup.rule}"
+                for text, run in runs.items()
+                if text != str(run.setup.rule)
+            ),
+        ],
+        tables=[
+            _statistics("Main results", definition, table, definition.headline),
+            _statistics("All results", definition, table, definition.measures, in_terminal=False),
+            _parameters(first),
+        ],
+        charts=[_summary_chart(definition, table), _series_chart(first, sources)],
+        notes=_notes(runs),
+        data=data,
+        manifest=manifest_of(command, definition.name, {t: run.setup for t, run in runs.items()}),
+    )
+
+
+def benchmark_report(solved: Benchmark) -> Report:
+    definition = solved.definition
+    table = pd.DataFrame(
+        {"benchmark": solved.summary, "paper": solved.published}, solved.summary.index
+    )
+    rows = [
+        (_heading(measure), *_cells(measure, table.loc[name]))
+        for name, measure in definition.measures.items()
+    ]
+    tidy = pd.concat({solved.label: table}, names=["rule", "statistic"]).reset_index()
+    return Report(
+        title=f"The benchmark of {definition.name}, after {definition.source}",
+        lead=[f"{solved.label} = {solved.setup.rule}", f"Its series cover {_span(solved)}."],
+        tables=[Table("The long run", ["", "benchmark", "paper"], rows), _parameters(solved)],
+        charts=[_series_chart(solved, [("benchmark", solved)])],
+        notes=solved.notes,
+        data={"summary": tidy, "series": _tidy_series([("benchmark", solved)])},
+        manifest=manifest_of("benchmark", definition.name, {solved.label: solved.setup}),
+    )
+
+
+def _span(outcome: Outcome) -> str:
+    setup = outcome.setup
+    shocks = ", ".join(map(str, setup.shocks)) or "random"
+    return f"{setup.periods:,} {outcome.definition.period}s; seed {setup.seed}; shocks: {shocks}"
+
+
+def _notes(runs: Mapping[str, Run]) -> list[str]:
+    """Each note once, naming its rules unless it holds for all."""
+    rules: dict[str, list[str]] = {}
+    for text, run in runs.items():
+        for note in run.notes:
+            rules.setdefault(note, []).append(text)
+    return [
+        note if len(texts) == len(runs) else f"Under {', '.join(texts)}: {note}"
+        for note, texts in rules.items()
+    ]
+
+
+def _heading(measure: Measure) -> str:
+    return f"{measure.label}, %" if measure.percent else measure.label
+
+
+def _cells(measure: Measure, row: pd.Series) -> list[str]:
+    digits = ".3f" if measure.percent else ".4f"
+    forms = {"paper": ".5g", "difference": f"+{digits}"}
+    return [figure(value, forms.get(name, digits), measure.scale) for name, value in row.items()]
+
+
+def _statistics(
+    title: str,
+    definition: Definition[Any],
+    table: pd.DataFrame,
+    names: Iterable[str],
+    in_terminal: bool = True,
+) -> Table:
+    table = table.dropna(axis="columns", how="all")
+    rows: list[tuple[str, ...]] = []
+    for name in names:
+        if name in table.index.levels[1]:
+            measure, by_rule = definition.measures[name], table.xs(name, level="statistic")
+            rows.append((_heading(measure),))
+            rows += [(text, *_cells(measure, row)) for text, row in by_rule.iterrows()]
+    caption = " ".join(meaning for name, meaning in MEANINGS.items() if name in table)
+    return Table(title, ["", *(COLUMNS[name] for name in table)], rows, caption, in_terminal)
+
+
+def _parameters(outcome: Outcome) -> Table:
+    given = outcome.setup.parameters
+    rows = [(name, f"{value:g}") for name, value in given]
+    return Table("Parameters", ["name", "value"], rows, in_terminal=False)
+
+
+def _tidy_series(sources: Iterable[tuple[Kind, Outcome]]) -> pd.DataFrame:
+    series = {(outcome.label, kind): outcome.series for kind, outcome in sources}
+    return pd.concat(series, names=["rule", "source"]).reset_index()
+
+
+def _summary_chart(definition: Definition[Any], table: pd.DataFrame) -> Chart:
+    panels = []
+    for name in definition.headline:
+        if name not in table.index.levels[1]:
+            continue
+        measure, traces = definition.measures[name], []
+        for text, row in (measure.scale * table.xs(name, level="statistic")).iterrows():
+            error = None if pd.isna(row["std_error"]) else [2 * row["std_error"]]
+            traces.append(Trace(text, "agents", [text], [row["simulated"]], error, marks=True))
+            kinds: tuple[Kind, ...] = ("benchmark", "paper")
+            traces += [
+                Trace(text, kind, [text], [row[kind]], marks=True)
+                for kind in kinds
+                if pd.notna(row[kind])
+            ]
+        panels.append(Panel(measure.label, "", measure.unit, traces))
+    caption = "Bars reach two standard errors each way. The benchmark is its long run."
+    return Chart("Agents beside the benchmark", panels, caption)
+
+
+def _series_chart(first: Outcome, sources: list[tuple[Kind, Outcome]]) -> Chart:
+    definition = first.definition
+    shown = first.setup.periods if first.setup.shocks else min(first.setup.periods, CHARTED_PERIODS)
+    rows = first.series.loc[:shown]
+    panels = []
+    for name in definition.charted:
+        measure = definition.measures[name]
+        traces = [
+            Trace(outcome.label, kind, rows.index, measure.scale * outcome.series[name].loc[:shown])
+            for kind, outcome in sources
+        ]
+        panels.append(
+            Panel(measure.label, definition.period, measure.unit, traces, rows.get("recession"))
+        )
+    return Chart(
+        f"The first {shown:,} {definition.period}s", panels, "All lines meet the same shocks."
+    )

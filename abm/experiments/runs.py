@@ -1,0 +1,144 @@
+"""Simulating one economy under one rule, and solving its benchmark."""
+
+import os
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from abm.definition import Definition
+from abm.economy import Economy, Setup
+from abm.experiments import presentation
+from abm.experiments.uncertainty import FEWEST_BLOCKS, leave_out_blocks, standard_errors
+from abm.output.report import Report, Result
+from abm.progress import Progress, silently
+from abm.scenario_files import scenario_from
+
+
+@dataclass(frozen=True, repr=False)
+class Outcome(Result):
+    """One economy under one rule."""
+
+    definition: Definition[Any]
+    label: str
+    """The rule as the user gave it."""
+    setup: Setup[Any]
+    summary: pd.Series
+    series: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def published(self) -> pd.Series:
+        """The paper's figures, if it has any for these parameters and this rule."""
+        figures = self.definition.published(self.setup.parameters, self.setup.rule)
+        return pd.Series(figures, dtype=float)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "economy": self.definition.name,
+            "rule": str(self.setup.rule),
+            "summary": self.summary.to_dict(),
+            "series": self.series.to_dict("list"),
+            "notes": self.notes,
+        }
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self.definition.name} under {self.setup.rule}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Benchmark(Outcome):
+    """The economy with infinitely many agents: its long run, and its path under the shocks."""
+
+    def report(self) -> Report:
+        return presentation.benchmark_report(self)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Run(Outcome):
+    """A simulation. Its summary is of rows 1 to T."""
+
+    benchmark: Benchmark
+    bank_panel: pd.DataFrame | None
+
+    @cached_property
+    def std_errors(self) -> pd.Series:
+        """Of the summary. Empty for a run that is too short or has chosen shocks."""
+        return standard_errors(self._left_out)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Each statistic from the agents, the benchmark and the paper."""
+        same_shocks = self.definition.summarise(self.benchmark.series.iloc[1:])
+        columns = {
+            "simulated": self.summary,
+            "std_error": self.std_errors,
+            "same_shocks": pd.Series(same_shocks),
+            "benchmark": self.benchmark.summary,
+            "paper": self.published,
+        }
+        return pd.DataFrame(columns, self.summary.index).rename_axis("statistic")
+
+    @cached_property
+    def _left_out(self) -> pd.DataFrame:
+        if self.setup.shocks:
+            return pd.DataFrame()
+        definition = self.definition
+        return leave_out_blocks(self.series.iloc[1:], definition.summarise, definition.memory)
+
+    def as_json(self) -> dict[str, Any]:
+        return super().as_json() | {
+            "std_errors": self.std_errors.to_dict(),
+            "benchmark": self.benchmark.summary.to_dict(),
+        }
+
+    def report(self) -> Report:
+        return presentation.runs_report("run", {self.label: self})
+
+
+def build(economy: str | os.PathLike[str], /, **settings: Any) -> Economy[Any]:
+    """The Mesa model in row 0, to step by hand. It takes what `run` takes."""
+    scenario = scenario_from(economy, **settings)
+    return scenario.definition.model(scenario.only_setup()[1])
+
+
+def benchmark(economy: str | os.PathLike[str], /, **settings: Any) -> Benchmark:
+    """The analytical solution alone. It takes what `run` takes."""
+    scenario = scenario_from(economy, **settings)
+    return solve_benchmark(scenario.definition, *scenario.only_setup())
+
+
+def run(
+    economy: str | os.PathLike[str], /, *, progress: Progress = silently, **settings: Any
+) -> Run:
+    """Simulate an economy, given by name or by a scenario file.
+
+    The settings are `rule`, and the other fields of `abm.scenario.Scenario`: `parameters`,
+    `shocks`, `entrepreneurs`, `banks`, `households`, `periods`, `seed`, `engine`, `bank_panel`,
+    `threads` and `agents`.
+    """
+    return simulate(benchmark(economy, **settings), progress)
+
+
+def solve_benchmark(definition: Definition[Any], label: str, setup: Setup[Any]) -> Benchmark:
+    solution = definition.benchmark(setup)
+    summary = pd.Series(solution.summary)
+    return Benchmark(definition, label, setup, summary, solution.series, solution.notes)
+
+
+def simulate(limit: Benchmark, progress: Progress = silently) -> Run:
+    """Run agents under the setup of a benchmark, which is kept only to be shown beside them."""
+    definition, setup = limit.definition, limit.setup
+    model = definition.model(setup)
+    series = model.finish(limit.label, progress)
+    summary = pd.Series(definition.summarise(series.iloc[1:]))
+    notes = list(dict.fromkeys([*limit.notes, *model.notes]))
+    if unseen := [name for name in limit.summary.index if name not in summary]:
+        notes.append(f"This run never met the conditions that define {', '.join(unseen)}.")
+    if not setup.shocks and setup.periods < FEWEST_BLOCKS * definition.memory:
+        notes.append(f"Standard errors need {FEWEST_BLOCKS * definition.memory} periods or more.")
+    panel = model.datacollector.get_agent_vars_dataframe() if setup.bank_panel else None
+    return Run(
+        definition, limit.label, setup, summary, series, notes, benchmark=limit, bank_panel=panel
+    )

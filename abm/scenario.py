@@ -1,0 +1,132 @@
+"""A question put to an economy, as the user states it, and its resolution into setups."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Self, get_args
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from abm.catalogue import definition_of
+from abm.definition import Definition
+from abm.economy import ROLES, Setup
+from abm.shocks import Shock, parse_shock
+from agents.engine.population import Engine
+from agents.roles import Agent
+from regulation.errors import InputError, unknown_name
+from regulation.names import parse_rule
+from regulation.rule import Rule
+from regulation.settings import Settings
+
+MOST_AGENTS = 1_000_000_000
+"""Of one role. Draws number agents with 32 bits."""
+MOST_PERIODS = 1_000_000
+
+
+def _whole(value: Any) -> Any:
+    """Let 1e6 stand for a million."""
+    try:
+        return float(value) if isinstance(value, str) and "e" in value.lower() else value
+    except ValueError:
+        return value
+
+
+Count = Annotated[int | None, BeforeValidator(_whole)]
+
+
+class Scenario(Settings):
+    """The keys of a scenario file, which are also the keywords of `run` and its kin."""
+
+    economy: str
+    rules: tuple[Any, ...] = ()
+    """Texts such as "flat:ratio=0.04", or `Rule` objects."""
+    parameters: dict[str, Any] = Field(default_factory=dict)
+    shocks: tuple[Shock, ...] = ()
+    entrepreneurs: Count = Field(None, ge=1, le=MOST_AGENTS)
+    banks: Count = Field(None, ge=1, le=MOST_AGENTS)
+    households: Count = Field(None, ge=1, le=MOST_AGENTS)
+    periods: Count = Field(None, ge=1, le=MOST_PERIODS)
+    seed: int = Field(0, ge=0, le=2**63 - 1)
+    engine: Any = "population"
+    """One engine for all roles, or a mapping from role to engine."""
+    bank_panel: bool = False
+    threads: int | None = Field(None, ge=1, le=1024)
+    agents: tuple[Any, ...] = ()
+    """Subclasses of the economy's agents. Only Python can give them."""
+
+    @field_validator("rules", "agents", "shocks", mode="before")
+    @classmethod
+    def _one_or_many(cls, value: Any) -> Any:
+        return value if isinstance(value, list | tuple) else [value]
+
+    @field_validator("shocks", mode="before")
+    @classmethod
+    def _read_shocks(cls, value: Any) -> Any:
+        listed = cls._one_or_many(value)
+        return [parse_shock(each) if isinstance(each, str) else each for each in listed]
+
+    @model_validator(mode="after")
+    def _check_kinds(self) -> Self:
+        for rule in self.rules:
+            if not isinstance(rule, str | Rule):
+                raise InputError(f'rules holds {rule!r}, but a rule is a text such as "basel1".')
+        for each in self.agents:
+            if not (isinstance(each, type) and issubclass(each, Agent)):
+                raise InputError(f"agents holds {each!r}, but only Python can give agent classes.")
+        for role, engine in self._engines().items():
+            if role not in ROLES:
+                raise unknown_name("role", role, ROLES)
+            if engine not in get_args(Engine):
+                raise unknown_name("engine", engine, get_args(Engine))
+        return self
+
+    @property
+    def definition(self) -> Definition[Any]:
+        return definition_of(self.economy)
+
+    def setups(self, usual_rules: Sequence[str]) -> dict[str, Setup[Any]]:
+        """One setup for each rule, by the rule's text, with every default filled in."""
+        definition = self.definition
+        parameters = definition.parameters(**self.parameters)
+        sizes = definition.sizes(self.entrepreneurs, self.banks, self.households)
+        periods = self.periods or (
+            definition.shocked_periods if self.shocks else definition.periods
+        )
+        for shock in self.shocks:
+            if shock.name not in definition.drivers:
+                raise unknown_name("shock", shock.name, definition.drivers)
+            if shock.start > periods:
+                raise InputError(
+                    f"Shock {shock.name} starts in period {shock.start}, after periods = {periods}."
+                )
+        presets = definition.presets(parameters)
+        setups = {}
+        for rule in self.rules or usual_rules:
+            if str(rule) in setups:
+                raise InputError(f"The rule {rule} is given twice.")
+            setups[str(rule)] = Setup(
+                parameters=parameters,
+                rule=parse_rule(rule, presets) if isinstance(rule, str) else rule,
+                sizes=sizes,
+                periods=periods,
+                seed=self.seed,
+                shocks=self.shocks,
+                engines=self._engines(),
+                agents=self.agents,
+                threads=self.threads,
+                bank_panel=self.bank_panel,
+            )
+        return setups
+
+    def only_setup(self) -> tuple[str, Setup[Any]]:
+        """The rule's text and its setup, for the commands that take one rule."""
+        if len(self.rules) > 1:
+            raise InputError(
+                f"This takes one rule, but got {', '.join(map(str, self.rules))}. "
+                "Pick one with --rule, or use compare."
+            )
+        (only,) = self.setups(self.definition.compared[-1:]).items()
+        return only
+
+    def _engines(self) -> Mapping[str, Any]:
+        return (
+            self.engine if isinstance(self.engine, Mapping) else dict.fromkeys(ROLES, self.engine)
+        )

@@ -1,0 +1,87 @@
+"""Reading scenarios from TOML files, and from the manifests of earlier results."""
+
+import codecs
+import json
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from abm.scenario import Scenario
+from regulation.errors import InputError
+
+SCENARIO_VERSION = 1
+MANIFEST_VERSION = 1
+LARGEST_FILE = 1_000_000
+
+
+def scenario_from(source: str | os.PathLike[str], **settings: Any) -> Scenario:
+    """An economy's name or a file, with `settings` in place of what it says.
+
+    Parameters are replaced one by one, and anything else whole. `rule` stands for `rules`.
+    """
+    if "rule" in settings:
+        if "rules" in settings:
+            raise InputError("Give rule or rules, not both.")
+        settings["rules"] = settings.pop("rule")
+    settings = {key: value for key, value in settings.items() if value is not None}
+    path = Path(source)
+    if isinstance(source, str) and source == path.stem:
+        return Scenario(economy=source).replace(**settings)
+    try:
+        stored = Scenario(**_read(path))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    changed = stored.replace(**settings)
+    return changed.replace(parameters=stored.parameters | changed.parameters)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    text = _text_of(path)
+    try:
+        values = _from_manifest(json.loads(text)) if path.suffix == ".json" else tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, json.JSONDecodeError, RecursionError) as error:
+        kind = "JSON" if path.suffix == ".json" else "TOML"
+        raise InputError(f"This is not valid {kind}: {error}.") from None
+    _require_version(values.pop("version", None), SCENARIO_VERSION, "version")
+    return values
+
+
+def _from_manifest(manifest: Any) -> dict[str, Any]:
+    if not isinstance(manifest, dict) or not isinstance(manifest.get("scenario"), dict):
+        raise InputError("This is not the manifest of a run, a comparison or a benchmark.")
+    _require_version(manifest.get("manifest_version"), MANIFEST_VERSION, "manifest_version")
+    if manifest.get("own_classes"):
+        raise InputError(
+            f"These results came from classes written in Python, {manifest['own_classes']}, "
+            "which a file cannot bring in. Repeat them from Python."
+        )
+    return manifest["scenario"]
+
+
+def _require_version(found: Any, newest: int, key: str) -> None:
+    if found is None:
+        raise InputError(f"{key} is missing. Begin the file with: {key} = {newest}")
+    if type(found) is not int or not 1 <= found <= newest:
+        raise InputError(
+            f"{key} = {found!r} is not allowed: this release reads version {newest}. "
+            "A higher one needs a newer bankcycle."
+        )
+
+
+def _text_of(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(f"It cannot be read: {error.strerror}.") from None
+    if len(raw) > LARGEST_FILE:
+        raise InputError(f"A scenario file may have at most {LARGEST_FILE:,} bytes.")
+    # Windows editors and shells mark their encoding; anything unmarked must be UTF-8.
+    marked_wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = raw.decode("utf-16" if marked_wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"Line {line} is not UTF-8 text. Save the file as UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")

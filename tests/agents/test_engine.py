@@ -1,0 +1,118 @@
+import gc
+import os
+import shutil
+import subprocess
+import sys
+import weakref
+from pathlib import Path
+
+import mesa
+import numpy as np
+import pytest
+
+import abm
+import agents
+from agents.engine.blocks import BLOCK_ROWS, cut_into_blocks
+from agents.relationship import Bank, Entrepreneur, Household
+
+
+def build(**settings):
+    return abm.build("relationship", entrepreneurs=200, banks=2, households=3, **settings)
+
+
+def test_an_agent_is_a_mesa_agent_that_views_its_row():
+    model = build()
+    bank = model.banks[1]
+    assert isinstance(bank, mesa.Agent)
+    assert bank is model.banks[1] is model.banks[-3]
+    bank.equity = 7.5
+    model.banks.loans[1] = 3.0
+    assert (model.banks.equity[1], bank.loans) == (7.5, 3.0)
+    assert model.entrepreneurs[100].bank is bank
+
+
+def test_the_population_engine_makes_no_borrower_objects():
+    model = build()
+    model.step()
+    assert not {Entrepreneur, Household} & set(model.agents_by_type)
+
+
+def test_ids_are_unique_whatever_order_objects_are_made_in():
+    first, second = build(), build()
+    last = first.entrepreneurs[-1].unique_id
+    ids = [agent.unique_id for each in second.populations.values() for agent in each]
+    assert len(set(ids)) == len(ids)
+    assert second.entrepreneurs[-1].unique_id == last
+
+
+def test_a_subclass_runs_as_objects_while_other_roles_stay_compiled():
+    model = build(agents=[type("Mine", (Bank,), {})])
+    assert (model.banks.engine, model.entrepreneurs.engine) == ("objects", "population")
+
+
+def test_a_method_replaced_on_the_class_is_obeyed(monkeypatch):
+    model = build()
+    monkeypatch.setattr(Entrepreneur, "defaults", lambda self: True)
+    model.step()
+    assert model.measure()["default_rate"] == 1
+
+
+def test_a_method_replaced_on_one_agent_is_obeyed():
+    model = build()
+    lender = model.banks[model.new_banks.start]
+    lender.ration = lambda: 7
+    model.step()
+    assert lender.loans == 7
+
+
+def test_a_subclass_can_add_columns_and_draws():
+    class Lucky(Bank):
+        luck = agents.Column(float)
+
+        def grow_older(self):
+            super().grow_older()
+            self.luck = self.draw(agents.stream("luck"))
+
+    assert len(set(build(agents=[Lucky]).banks.luck)) == 4
+
+
+def test_hiding_a_column_is_refused():
+    with pytest.raises(TypeError, match="hides a column"):
+        type("Mine", (Bank,), {"loan_rate": property(lambda self: 0.1)})
+
+
+def test_an_override_that_forgets_to_answer_is_named():
+    with pytest.raises(TypeError, match=r"Mute\.required_return must return float"):
+        build(agents=[type("Mute", (Household,), {"required_return": lambda self: None})])
+
+
+def test_blocks_cover_every_row_once_and_stay_within_a_bank():
+    sizes = np.array([3, 2 * BLOCK_ROWS + 1, BLOCK_ROWS])
+    blocks = cut_into_blocks(sizes)
+    assert list(blocks[1:, 0]) == list(blocks[:-1, 1])
+    assert list(np.bincount(blocks[:, 2], blocks[:, 1] - blocks[:, 0])) == list(sizes)
+
+
+def test_a_finished_model_is_freed():
+    model = weakref.ref(build(engine="objects"))
+    gc.collect()
+    assert model() is None
+
+
+@pytest.mark.slow
+def test_editing_a_law_in_another_file_recompiles_its_callers(tmp_path):
+    shutil.copytree(Path(agents.__file__).parent, tmp_path / "agents")
+    program = (
+        "from agents.default_rates import default_rate as law;"
+        "print(round(law(0.5, 0.2, 0.0), 6), sum(law.stats.cache_hits.values()))"
+    )
+
+    def answer():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        command = [sys.executable, "-c", program]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
+
+    assert [answer(), answer()] == [["0.5", "0"], ["0.5", "1"]]
+    law = tmp_path / "agents/normal.py"
+    law.write_text(law.read_text().replace("return point if", "return 9.0 if True else point if"))
+    assert answer() == ["1.0", "0"]
