@@ -1,0 +1,139 @@
+"""The `bankcycle` command. It imports the simulator only when a command needs it."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+app = typer.Typer(
+    help="Simulate what bank capital rules do to lending, bank failures and output.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+# Numbers arrive as text, so that files, Python and the command line share one set of checks.
+Source = Annotated[str, Argument(metavar="ECONOMY|FILE", help="A name, a scenario or a manifest.")]
+Rules = Annotated[list[str] | None, Option(metavar="NAME[:key=value,...]", help="A capital rule.")]
+Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter.")]
+Shocks = Annotated[
+    list[str] | None, Option(metavar="NAME=SIZE", help="A shock in row 1; turns random ones off.")
+]
+Size = Annotated[str | None, Option(metavar="N", help="How many.")]
+Seed = Annotated[str | None, Option(metavar="N", help="Fixes every random draw; 0 unless given.")]
+Engine = Annotated[
+    str | None, Option(metavar="population|objects", help="Compiled, or Mesa objects.")
+]
+BankPanel = Annotated[bool, Option("--bank-panel", help="Record every bank in every period.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="By default a new folder in results/.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in --out.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object; write only with --out.")]
+
+
+@app.command("list")
+def list_(
+    economy: Annotated[str | None, Argument(metavar="[ECONOMY]")] = None, as_json: Json = False
+) -> None:
+    """Show the economies, rules and studies, or one economy's parameters."""
+    from scenarios import console, listing
+
+    report = listing.catalogue() if economy is None else listing.description(economy)
+    (console.print_json if as_json else console.print_report)(report)
+
+
+def _add_experiment(name: str, summary: str) -> None:
+    """`run`, `compare` and `benchmark` take the same options, so one scenario serves all three."""
+
+    @app.command(name, help=summary)
+    def experiment(
+        source: Source,
+        rule: Rules = None,
+        changes: Changes = None,
+        shock: Shocks = None,
+        entrepreneurs: Size = None,
+        banks: Size = None,
+        households: Size = None,
+        periods: Size = None,
+        seed: Seed = None,
+        engine: Engine = None,
+        bank_panel: BankPanel = False,
+        out: Out = None,
+        overwrite: Overwrite = False,
+        as_json: Json = False,
+    ) -> None:
+        import abm
+        from regulation.settings import parse_assignments
+        from scenarios.console import deliver
+
+        def work(progress: Any) -> Any:
+            return getattr(abm, name)(
+                source,
+                rules=rule or None,
+                parameters=parse_assignments(changes or [], "--set"),
+                shocks=shock or None,
+                entrepreneurs=entrepreneurs,
+                banks=banks,
+                households=households,
+                periods=periods,
+                seed=seed,
+                engine=engine,
+                bank_panel=bank_panel or None,
+                progress=None if name == "benchmark" else progress,
+            )
+
+        deliver(work, f"{Path(source).stem}-{name}", out, overwrite, as_json)
+
+
+_add_experiment("run", "Simulate an economy under one rule.")
+_add_experiment("compare", "Simulate several rules on the same shocks.")
+_add_experiment("benchmark", "Solve the analytical benchmark alone.")
+
+
+@app.command()
+def verify(
+    economy: Annotated[str | None, Argument(metavar="[ECONOMY]")] = None,
+    seed: Seed = None,
+    engine: Engine = None,
+    quick: Annotated[bool, Option("--quick", help="Only the checks that need few agents.")] = False,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Set paper, benchmark and agents side by side. Exits with 1 on a miss."""
+    import abm
+    from scenarios.console import deliver
+
+    settings: Any = {"seed": seed or 0, "engine": engine or "population", "quick": quick or None}
+    result = deliver(
+        lambda progress: abm.verify(economy, progress=progress, **settings),
+        f"{economy or 'all'}-verify",
+        out,
+        overwrite,
+        as_json,
+    )
+    raise typer.Exit(0 if result.ok else 1)
+
+
+@app.command()
+def study(name: str, out: Out = None, overwrite: Overwrite = False, as_json: Json = False) -> None:
+    """Run a study, such as a paper's table or figure. `list` names them."""
+    from scenarios import studies
+    from scenarios.console import deliver
+
+    deliver(lambda progress: studies.study(name, progress=progress), name, out, overwrite, as_json)
+
+
+def main() -> None:
+    """Exits with 2 on bad input, and with 1 on a missed check or an account that does not close."""
+    try:
+        app(prog_name="bankcycle")
+    except Exception as error:
+        from abm import AccountsError, InputError
+
+        if not isinstance(error, InputError | AccountsError):
+            raise
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

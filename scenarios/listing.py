@@ -1,0 +1,73 @@
+"""What `bankcycle list` shows."""
+
+from typing import Any
+
+import pandas as pd
+
+from abm.catalogue import definition_of, economy_names
+from abm.output.report import Report, Table
+from regulation.names import RULES
+from regulation.settings import allowed_range, as_text
+from scenarios.studies import descriptions
+
+
+def catalogue() -> Report:
+    """The economies, rules and studies."""
+    economies = [definition_of(name) for name in economy_names()]
+    return _report(
+        "bankcycle",
+        "`bankcycle list ECONOMY` shows an economy's parameters, presets and shocks.",
+        economies=[{"name": e.name, "source": e.source, "description": e.title} for e in economies],
+        rules=[
+            {
+                "name": name,
+                "description": _first_line(rule),
+                "settings": ", ".join(rule.model_fields),
+            }
+            for name, rule in RULES.items()
+        ],
+        studies=[{"name": name, "description": text} for name, text in descriptions().items()],
+    )
+
+
+def description(economy: str) -> Report:
+    """One economy's parameters, presets and shocks."""
+    definition = definition_of(economy)
+    sizes = definition.sizes(None, None, None)
+    presets = definition.presets(definition.parameters())
+    return _report(
+        f"{definition.title}, after {definition.source}",
+        f"By default {sizes.entrepreneurs:,} entrepreneurs, {sizes.banks:,} banks and "
+        f"{sizes.households:,} households run for {definition.periods:,} {definition.period}s.",
+        parameters=parameter_rows(economy),
+        presets=[{"name": name, "rule": str(make())} for name, make in presets.items()],
+        shocks=[
+            {"name": name, "meaning": each.meaning} for name, each in definition.drivers.items()
+        ],
+    )
+
+
+def parameter_rows(economy: str) -> list[dict[str, Any]]:
+    return [
+        {
+            "name": name,
+            "default": field.default,
+            **field.json_schema_extra,
+            "allowed": allowed_range(field),
+            "meaning": field.description,
+        }
+        for name, field in definition_of(economy).parameters.model_fields.items()
+    ]
+
+
+def _first_line(documented: type) -> str:
+    return (documented.__doc__ or "").split("\n")[0].rstrip(".")
+
+
+def _report(title: str, lead: str, **lists: list[dict[str, Any]]) -> Report:
+    tables = [
+        Table(name.capitalize(), list(rows[0]), [list(map(as_text, row.values())) for row in rows])
+        for name, rows in lists.items()
+    ]
+    data = {name: pd.DataFrame(rows, dtype=object) for name, rows in lists.items()}
+    return Report(title=title, lead=[lead], tables=tables, data=data)

@@ -1,0 +1,107 @@
+"""The tables and figures of Repullo and Suarez (2013)."""
+
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+
+from abm.benchmarks.relationship import STATES, best_requirements, long_run, published, solve
+from abm.benchmarks.relationship.comparative_statics import effects
+from abm.benchmarks.relationship.published import BASELINE, CASES
+from abm.economies.relationship.statistics import MEASURES
+from abm.output.report import Chart, Panel, Report, Table, Trace, figure
+from abm.progress import Progress, tracked
+from abm.verification.relationship.agents import estimates
+from abm.verification.relationship.benchmark import WELFARE_DIFFERS
+from abm.verification.trial import Trial
+
+
+def signs_report(title: str, shown: Sequence[str]) -> Report:
+    """The paper's signs beside the benchmark's derivatives, at the Basel II equilibrium."""
+    solved, words = solve(*CASES["basel2"]), {"+": "positive", "-": "negative", "?": "either"}
+    slopes = {cause: [effects(solved, cause, s) for s in (0, 1)] for cause in published.CAUSES}
+    data, rows = [], list[Sequence[str]]()
+    for effect in shown:
+        rows.append([effect.capitalize()])
+        for (cause, by_state), sign in zip(slopes.items(), published.SIGNS[effect], strict=True):
+            found = [each[effect] for each in by_state]
+            rows.append([cause, words[sign], *(figure(each, "+.4f") for each in found)])
+            data += [(effect, cause, s, words[sign], d) for s, d in zip(STATES, found, strict=True)]
+    return Report(
+        title=title,
+        tables=[Table("Derivatives under basel2", ["", "paper", *STATES], rows)],
+        data={
+            "effects": pd.DataFrame(
+                data, columns=["effect", "cause", "state", "paper", "benchmark"]
+            )
+        },
+    )
+
+
+def outcomes_report(title: str, cases: Sequence[str], progress: Progress) -> Report:
+    """Columns of Table 4 or 5 from the paper, the benchmark and agents."""
+    data = []
+    for case in cases:
+        limit, agents = long_run(solve(*CASES[case])), estimates(Trial(progress=progress), case)
+        data += [
+            (name, case, paper, limit[name], *agents[name])
+            for name, paper in published.printed(case).items()
+        ]
+    table = pd.DataFrame(
+        data, columns=["statistic", "case", "paper", "benchmark", "simulated", "std_error"]
+    )
+    rows: list[Sequence[str]] = []
+    for name, group in table.groupby("statistic", sort=False):
+        rows.append([MEASURES[name].label])
+        for _, case, paper, *found in group.to_numpy():
+            rows.append(
+                [case, figure(paper, "g", 100), *(figure(each, ".3f", 100) for each in found)]
+            )
+    caption = "Agents live through weighted values of the common factor, as in verification."
+    return Report(
+        title=title,
+        tables=[Table("In percent", ["", "paper", "benchmark", "agents", "s.e."], rows, caption)],
+        notes=[
+            f"{case}, {name}: {why}"
+            for (case, name), why in published.MISPRINTED.items()
+            if case in cases
+        ],
+        data={"outcomes": table},
+    )
+
+
+def optimum_report(title: str, name: str, values: Iterable[float], progress: Progress) -> Report:
+    """The best requirements as one welfare parameter varies, beside Basel II's."""
+    table = pd.DataFrame(
+        [
+            (each, *best_requirements(BASELINE.replace(**{name: each})))
+            for each in tracked(list(values), name, progress)
+        ],
+        columns=[name, *STATES],
+    )
+    cases = [(BASELINE.replace(**each.changes), each.printed) for each in published.OPTIMA]
+    printed = {
+        getattr(given, name): pair
+        for given, pair in cases
+        if pair and given == BASELINE.replace(**{name: getattr(given, name)})
+    }
+    basel2, panels = solve(*CASES["basel2"]).requirements, []
+    for index, state in enumerate(STATES):
+        traces = [
+            Trace("optimal", "benchmark", table[name], 100 * table[state]),
+            Trace("basel2", "benchmark", table[name], [100 * basel2[index]] * len(table)),
+            Trace(
+                "optimal", "paper", list(printed), [p[index] for p in printed.values()], marks=True
+            ),
+        ]
+        panels.append(Panel(f"In {state}s", name, "requirement, %", traces))
+    rows = [
+        [f"{each:g}", f"{100 * low:.1f}", f"{100 * high:.1f}"]
+        for each, low, high in table.to_numpy()
+    ]
+    return Report(
+        title=title,
+        tables=[Table("Best requirements, %, on a grid of 0.1 points", [name, *STATES], rows)],
+        charts=[Chart("Optimal requirements", panels, "Crosses are read from the paper's text.")],
+        notes=[WELFARE_DIFFERS],
+        data={"optimum": table},
+    )

@@ -1,0 +1,10 @@
+"""The optimal requirements against the social cost of bank failure."""
+
+from abm.output.report import Report
+from abm.progress import Progress
+from scenarios.relationship import optimum_report
+
+
+def study(progress: Progress) -> Report:
+    costs = [step / 20 for step in range(13)]
+    return optimum_report("Repullo and Suarez, Figure 2", "failure_cost", costs, progress)

@@ -1,0 +1,10 @@
+"""How new banks' capital responds to each parameter."""
+
+from abm.output.report import Report
+from abm.progress import Progress
+from scenarios.relationship import signs_report
+
+
+def study(progress: Progress) -> Report:
+    effects = ["capital, direct effect", "capital, loan rate effect", "capital, total effect"]
+    return signs_report("Repullo and Suarez, Table 2", effects)

@@ -1,0 +1,111 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+from agents.relationship import Bank
+from scenarios.cli import main
+
+SMALL = "--entrepreneurs 200 --periods 60"
+
+
+@pytest.fixture
+def bankcycle(tmp_path, monkeypatch, capsys):
+    """Runs a command in an empty folder, and gives its exit code, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line):
+        monkeypatch.setattr(sys, "argv", ["bankcycle", *line.split()])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return call
+
+
+def test_compare_prints_a_table_shows_progress_and_keeps_earlier_results(bankcycle, tmp_path):
+    for _ in range(2):
+        code, out, err = bankcycle(f"compare relationship {SMALL}")
+    assert code == 0
+    assert "Rationing as a recession arrives" in out
+    assert "basel2: 60 of 60 done" in err
+    assert len(list(tmp_path.glob("results/*/report.html"))) == 2
+
+
+def test_json_is_one_object_and_writes_nothing(bankcycle, tmp_path):
+    out = bankcycle(f"compare relationship --rule none --rule flat:ratio=0.05 --json {SMALL}")[1]
+    rules = json.loads(out)["rules"]
+    assert list(rules) == ["none", "flat:ratio=0.05"]
+    assert rules["flat:ratio=0.05"]["series"]["requirement"] == approx([0.05] * 61)
+    assert not list(tmp_path.iterdir())
+
+
+def test_set_changes_a_parameter(bankcycle):
+    out = bankcycle("benchmark relationship --rule basel2 --set equity_cost=0.09 --json")[1]
+    assert json.loads(out)["summary"]["capital_expansion"] == approx(0.064, abs=2e-5)
+
+
+@pytest.mark.parametrize("command", ["run", "benchmark"])
+def test_out_is_not_overwritten_unasked(bankcycle, command):
+    line = f"{command} relationship {SMALL} --out here"
+    assert [bankcycle(line + more)[0] for more in ("", "", " --overwrite")] == [0, 2, 0]
+
+
+def test_list_names_economies_rules_studies_and_parameters(bankcycle):
+    assert all(each in bankcycle("list")[1] for each in ("relationship-table4", "by-state"))
+    parameters = json.loads(bankcycle("list relationship --json")[1])["parameters"]
+    assert {"name": "setup_cost", "symbol": "mu", "default": 0.03}.items() < parameters[2].items()
+
+
+def test_verify_exits_with_1_on_a_miss(bankcycle, monkeypatch):
+    code, out, _ = bankcycle("verify relationship --quick --json")
+    keys = {"name", "paper", "benchmark", "simulated", "std_error", "tolerance", "ok"}
+    assert code == 0
+    assert keys < set(json.loads(out)["checks"][0])
+    monkeypatch.setattr(Bank, "choose_capital", lambda self, loan_rate: 0.08)
+    code, out, _ = bankcycle("verify relationship --quick")
+    assert code == 1
+    assert "MISS" in out
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("run relationshp", "Did you mean 'relationship'"),
+        ("verify relationshp", "Did you mean 'relationship'"),
+        ("study table4", "Unknown study 'table4'"),
+        ("run relationship --rule basle2", "Did you mean 'basel2'"),
+        ("run relationship --rule none --rule basel1", "takes one rule"),
+        ("compare relationship --rule none --rule none", "given twice"),
+        ("run relationship --set equity_costs=1", "Did you mean 'equity_cost'"),
+        ("run relationship --set equity_cost", "takes NAME=VALUE"),
+        (
+            "run relationship --set pd_recession=1.2",
+            "1.2 is not allowed: it must be above 0 and below 1",
+        ),
+        ("run relationship --set setup_cost=0.5", "No equilibrium"),
+        ("compare relationship --rule none --rule flat:ratio=0.5", "No equilibrium"),
+        ("run relationship --shock recesion=1", "Did you mean 'recession'"),
+        ("run relationship --banks 0", "banks = 0 is not allowed: it must be at least 1"),
+        ("run relationship --banks many", "banks = many is not allowed"),
+        ("run relationship --banks 9 --entrepreneurs 5", "at least one borrower"),
+        ("run relationship --seed -1", "seed = -1"),
+        ("run relationship --engine object", "Did you mean 'objects'"),
+        ("run relationship --entrepreneurs 1e12", "at most 1,000,000,000"),
+        ("run relationship --entrepreneurs 1e9 --engine objects", "GB of memory"),
+        ("run relationship --banks 1e6 --periods 1e5 --bank-panel", "mostly for the bank panel"),
+        ("run missing.toml", "missing.toml: It cannot be read"),
+    ],
+)
+def test_bad_input_gets_one_message_and_writes_nothing(bankcycle, tmp_path, line, message):
+    code, out, err = bankcycle(f"{line} --out here")
+    assert (code, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+    assert not list(tmp_path.iterdir())
+
+
+def test_help_loads_none_of_the_simulator():
+    program = "import sys, scenarios.cli; print({'numpy', 'mesa', 'numba'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"
