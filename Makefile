@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: setup run test test-all lint speed docs
+
+setup: $(VENV)/installed
+
+$(VENV)/installed: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable '.[dev]' --config-settings editable_mode=compat
+	touch $@
+
+run: setup
+	$(BIN)/bankcycle compare scenarios/examples/relationship.toml
+
+test: setup
+	$(BIN)/python -m pytest -q -n 2 -m 'not slow'
+
+test-all: setup
+	$(BIN)/python -m pytest -q -n 2
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+speed: setup
+	$(BIN)/python -m speed
+
+docs: setup
+	$(BIN)/python docs/refresh.py
