@@ -5,15 +5,27 @@ from regulation.errors import InputError
 from regulation.fixed import ByState, Flat, NoRequirement
 from regulation.irb import InternalRatings
 from regulation.names import parse_rule
+from regulation.responsive import (
+    CreditGrowth,
+    CreditToGdp,
+    Cyclical,
+    LeverageWeighted,
+    SpreadLinked,
+)
 from regulation.rule import Rule
 
 __all__ = [
     "ByState",
     "Conditions",
+    "CreditGrowth",
+    "CreditToGdp",
+    "Cyclical",
     "Flat",
     "InputError",
     "InternalRatings",
+    "LeverageWeighted",
     "NoRequirement",
     "Rule",
+    "SpreadLinked",
     "parse_rule",
 ]

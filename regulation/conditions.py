@@ -28,6 +28,9 @@ class Conditions:
     credit: Values | None = None
     """All banks' loans."""
     output: Values | None = None
+    normal_credit: Values | None = None
+    """Credit in the steady state."""
+    normal_output: Values | None = None
     productivity: Values | None = None
     """Total factor productivity, 1 in normal times."""
     equity_spread: Values | None = None

@@ -5,11 +5,29 @@ from collections.abc import Callable, Mapping
 from regulation.errors import InputError, unknown_name
 from regulation.fixed import ByState, Flat, NoRequirement
 from regulation.irb import InternalRatings
+from regulation.responsive import (
+    CreditGrowth,
+    CreditToGdp,
+    Cyclical,
+    LeverageWeighted,
+    SpreadLinked,
+)
 from regulation.rule import Rule
 from regulation.settings import parse_assignments
 
 RULES: Mapping[str, type[Rule]] = {
-    rule.name: rule for rule in (NoRequirement, Flat, ByState, InternalRatings)
+    rule.name: rule
+    for rule in (
+        NoRequirement,
+        Flat,
+        ByState,
+        InternalRatings,
+        Cyclical,
+        LeverageWeighted,
+        CreditToGdp,
+        CreditGrowth,
+        SpreadLinked,
+    )
 }
 
 

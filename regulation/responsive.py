@@ -1,0 +1,66 @@
+"""Rules whose ratio moves smoothly with one indicator."""
+
+from pydantic import Field
+
+from regulation.conditions import Conditions, Values
+from regulation.rule import Rule
+
+
+class Cyclical(Rule):
+    """A ratio that moves with productivity (Covas and Fujita, eq. 27)."""
+
+    name = "cyclical"
+    ratio: float = Field(0.08, ge=0, le=1, description="In normal times")
+    elasticity: float = Field(-8.0, description="Negative if the ratio rises in slumps")
+
+    def requirement(self, conditions: Conditions) -> Values:
+        return self.ratio * conditions.need("productivity") ** self.elasticity
+
+
+class LeverageWeighted(Rule):
+    """A risk weight that rises with borrowers' leverage (Aguiar and Drumond, eq. 19)."""
+
+    name = "leverage-weighted"
+    ratio: float = Field(0.08, ge=0, le=1, description="Of risk-weighted loans")
+    intercept: float = -1.65
+    slope: float = 1.23
+
+    def requirement(self, conditions: Conditions) -> Values:
+        return self.ratio * (self.intercept + self.slope * conditions.need("borrower_leverage"))
+
+
+class CreditToGdp(Rule):
+    """A ratio that rises with credit over one period's output (Sato, eq. 36)."""
+
+    name = "credit-to-gdp"
+    ratio: float = Field(0.2, ge=0, le=1, description="In normal times")
+    response: float = Field(0.15, description="To the gap in levels from the normal ratio")
+
+    def requirement(self, conditions: Conditions) -> Values:
+        normal = conditions.need("normal_credit") / conditions.need("normal_output")
+        gap = conditions.need("credit") / conditions.need("output") - normal
+        return self.ratio + self.response * gap
+
+
+class CreditGrowth(Rule):
+    """A ratio that rises with credit's growth over its normal level (Sato, eq. 37)."""
+
+    name = "credit-growth"
+    ratio: float = Field(0.2, ge=0, le=1, description="In normal times")
+    response: float = 0.87
+
+    def requirement(self, conditions: Conditions) -> Values:
+        growth = conditions.need("credit") / conditions.need("normal_credit") - 1.0
+        return self.ratio + self.response * growth
+
+
+class SpreadLinked(Rule):
+    """A ratio that falls when bank equity is dear (Catalan and Ganapolsky, eq. 27)."""
+
+    name = "spread-linked"
+    ratio: float = Field(0.08, ge=0, le=1, description="When the equity spread equals `spread`")
+    spread: float = Field(0.035, gt=0, description="A year")
+    elasticity: float = -1 / 3
+
+    def requirement(self, conditions: Conditions) -> Values:
+        return self.ratio * (conditions.need("equity_spread") / self.spread) ** self.elasticity
