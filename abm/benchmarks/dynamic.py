@@ -1,0 +1,96 @@
+"""What the benchmarks of the dynamic economies share."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from abm.solvers import DecisionRules, Forecast, Paths, System, first_order, perfect_foresight
+from abm.solvers.differences import precise_slopes
+from abm.solvers.drivers import driver_matrix, extended
+from abm.solvers.system import Array, Formulas, evaluate
+from agents.errors import NoEquilibriumError
+
+SETTLING_PERIODS = 250
+"""How far a foreseen path is solved beyond the rows asked for."""
+
+
+@dataclass(frozen=True)
+class DynamicBenchmark:
+    """A representative-agent economy under one rule: its conditions and their solutions."""
+
+    system: System
+    steady: Mapping[str, float]
+    report: Formulas
+    """The named series that users see, in levels and fractions."""
+
+    @cached_property
+    def decision_rules(self) -> DecisionRules:
+        """The first-order solution around the steady state."""
+        return first_order(self.system, self.steady)
+
+    def summary(self) -> dict[str, float]:
+        """The report at the steady state."""
+        point = self.system.vector(self.steady)
+        return {name: float(value) for name, value in self._report(point, point, point).items()}
+
+    def series(self, paths: Paths, forecast: Forecast | None = None) -> pd.DataFrame:
+        """The report along nonlinear paths, in rows 0 to T. Row 0 is taken to be at rest.
+
+        What a row expects is `forecast`; without one, it is the next row, and in the last row
+        what the decision rules say.
+        """
+        now = np.array([paths[name] for name in self.system.names])
+        if forecast is None:
+            ahead = np.column_stack([now[:, 1:], self.decision_rules.forecast(now[:, -1])])
+        else:
+            ahead = np.array([forecast(row, column) for row, column in enumerate(now.T)]).T
+        ahead[:, 0] = now[:, 0]
+        return _table(self._report(_lagged(now), now, ahead))
+
+    def linear_series(self, drivers: Paths) -> pd.DataFrame:
+        """The report to first order in levels, along the decision rules."""
+        rules, summary = self.decision_rules, self.summary()
+        now = np.array(list(rules.simulate(drivers).values()))
+        steady = np.tile(rules.steady, 3)
+        slopes = precise_slopes(
+            lambda x: np.array(list(self._report(*np.split(x, 3)).values())), steady
+        )
+        gaps = slopes @ (np.vstack([_lagged(now), now, rules.forecast(now)]) - steady[:, None])
+        return _table({name: summary[name] + gap for name, gap in zip(summary, gaps, strict=True)})
+
+    def foreseen_paths(self, drivers: Paths, start: Mapping[str, float] | None = None) -> Paths:
+        """The perfect-foresight path, running `SETTLING_PERIODS` beyond the drivers' rows.
+
+        A driver that has the same value in its last two rows is taken to keep it for ever.
+        """
+        persistence = self.system.drivers
+        given = driver_matrix(drivers, dict.fromkeys(persistence, 0.0))
+        longer = {
+            name: extended(path, persistence[name], SETTLING_PERIODS)
+            for name, path in zip(persistence, given, strict=True)
+        }
+        return perfect_foresight(self.system, self.steady, longer, start)
+
+    def foreseen_series(
+        self, drivers: Paths, start: Mapping[str, float] | None = None
+    ) -> pd.DataFrame:
+        """The report along the perfect-foresight path, in the drivers' rows."""
+        return self.series(self.foreseen_paths(drivers, start)).iloc[:-SETTLING_PERIODS]
+
+    def _report(self, past: Array, now: Array, ahead: Array) -> dict[str, Array]:
+        series = evaluate(self.report, self.system.names, past, now, ahead)
+        for name, values in series.items():
+            if not np.isfinite(values).all():
+                raise NoEquilibriumError(f"The series {name} has no finite value in this solution.")
+        return series
+
+
+def _lagged(now: Array) -> Array:
+    return np.column_stack([now[:, 0], now[:, :-1]])
+
+
+def _table(series: Mapping[str, Array]) -> pd.DataFrame:
+    return pd.DataFrame(series).rename_axis("period")
