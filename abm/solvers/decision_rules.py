@@ -25,8 +25,7 @@ class DecisionRules:
     @property
     def states(self) -> tuple[str, ...]:
         """The names on which a forecast depends."""
-        used = self.transition.any(axis=0)
-        return tuple(name for name, is_used in zip(self.names, used, strict=True) if is_used)
+        return tuple(self.names[i] for i in np.flatnonzero(self.transition.any(axis=0)))
 
     def forecast(self, now: Array) -> Array:
         """Next period's expected values, from a vector over `names` or a matrix of such columns."""
