@@ -1,0 +1,182 @@
+"""The equilibrium conditions in levels. Numbers are the paper's equations.
+
+The paper prints only part of its model. Retailers, capital producers and net worth follow
+Bernanke, Gertler and Gilchrist (1999), on whom it builds. The households' budget is left out,
+as the other conditions imply it. Rates and inflation are gross, a quarter; all debts are real.
+"""
+
+import numpy as np
+
+from abm.benchmarks.accelerator.steady import Calibration
+from abm.benchmarks.accelerator.supervision import requirements
+from abm.solvers import Period
+from agents.accelerator.contract import contract_at
+from agents.accelerator.parameters import AcceleratorParameters
+from regulation import Conditions, Rule
+from regulation.conditions import Values
+
+VARIABLES = (
+    "output",
+    "hours",
+    "investment",
+    "capital",
+    "capital_price",
+    "capital_return",  # realised, on last quarter's capital
+    "markup",
+    "inflation",
+    "price_dispersion",
+    "cost_value",  # a retailer's marked-up costs while its price lasts, in utility (F1)
+    "sales_value",  # and its sales (F2)
+    "cutoff",  # at which last quarter's loans are settled
+    "planned_cutoff",  # of the new loans
+    "net_worth",
+    "loans",
+    "loan_rate",  # what a bank needs from new loans, after defaults and monitoring
+    "requirement",
+    "marginal_requirement",
+    "equity_return",  # promised on new bank equity
+    "deposit_rate",
+    "nominal_rate",
+    "deposits",
+    "consumption",
+)
+
+Residuals = dict[str, Values]
+
+
+def conditions(
+    p: AcceleratorParameters, c: Calibration, rule: Rule, past: Period, now: Period, ahead: Period
+) -> Residuals:
+    """Every condition, in the order of events within a quarter."""
+    return {
+        **_policy(p, past, now, ahead),
+        **_production(p, past, now),
+        **_retailers(p, c, past, now, ahead),
+        **_entrepreneurs(p, c, past, now, ahead),
+        **_banks(p, c, rule, now, ahead),
+        **_households(p, c, now, ahead),
+        **_goods_market(p, c, past, now),
+    }
+
+
+def _policy(p: AcceleratorParameters, past: Period, now: Period, ahead: Period) -> Residuals:
+    normal = 1.0 + p.real_rate
+    usual = (past.nominal_rate / normal) ** p.rate_smoothing * past.inflation**p.inflation_response
+    return {
+        "interest rule": now.nominal_rate - normal * usual * np.exp(now.policy_rate),  # 16
+        "real rate": now.deposit_rate - now.nominal_rate / ahead.inflation,  # 8
+    }
+
+
+def _production(p: AcceleratorParameters, past: Period, now: Period) -> Residuals:
+    labour = now.hours ** ((1.0 - p.capital_share) * p.household_labour_share)
+    wholesale = np.exp(now.productivity) * past.capital**p.capital_share * labour
+    pace = now.investment / (p.depreciation * past.capital)
+    curvature = 1.0 - p.capital_price_elasticity
+    growth = p.depreciation * (pace**curvature - 1.0) / curvature
+    rent = p.capital_share * _wholesale_revenue(now) / past.capital
+    payoff = rent + (1.0 - p.depreciation) * now.capital_price
+    return {
+        "production": now.output * now.price_dispersion / wholesale - 1.0,
+        "price of capital": now.capital_price - pace**p.capital_price_elasticity,
+        "capital accumulation": now.capital / past.capital - 1.0 - growth,
+        "return on capital": now.capital_return - payoff / past.capital_price,
+    }
+
+
+def _retailers(
+    p: AcceleratorParameters, c: Calibration, past: Period, now: Period, ahead: Period
+) -> Residuals:
+    elasticity, stuck = p.markup / (p.markup - 1.0), p.price_stickiness
+    sales = now.output / now.consumption
+    carried = c.discount_factor * stuck * ahead.inflation ** (elasticity - 1.0)
+    cost_value = sales * p.markup / now.markup + carried * ahead.inflation * ahead.cost_value
+    reset_price = now.cost_value / now.sales_value
+    old_prices = stuck * now.inflation ** (elasticity - 1.0)
+    new_prices = (1.0 - stuck) * reset_price ** (1.0 - elasticity)
+    dispersion = new_prices / reset_price + old_prices * now.inflation * past.price_dispersion
+    return {
+        "retailers' costs": cost_value / now.cost_value - 1.0,
+        "retailers' sales": (sales + carried * ahead.sales_value) / now.sales_value - 1.0,
+        "price index": old_prices + new_prices - 1.0,
+        "price dispersion": now.price_dispersion - dispersion,
+    }
+
+
+def _entrepreneurs(
+    p: AcceleratorParameters, c: Calibration, past: Period, now: Period, ahead: Period
+) -> Residuals:
+    settled, planned = contract_at(now.cutoff, p), contract_at(now.planned_cutoff, p)
+    assets, purchases = _assets(past, now), now.capital_price * now.capital
+    charged = c.seized_share if p.steady_monitoring_charge else settled.seized_share
+    repaid = (settled.lender_share - p.monitoring_cost * charged) * assets
+    wage = (1.0 - p.capital_share) * (1.0 - p.household_labour_share) * _wholesale_revenue(now)
+    kept = p.survival_rate * (1.0 - settled.lender_share) * assets
+    return {
+        "loan settlement": repaid / (past.loan_rate * past.loans) - 1.0,
+        "net worth": (kept + wage) / now.net_worth - 1.0,
+        "finance premium": ahead.capital_return - planned.premium * now.loan_rate,  # 1
+        "demand for capital": planned.leverage * now.net_worth / purchases - 1.0,  # 1
+        "demand for loans": (now.loans + now.net_worth) / purchases - 1.0,
+    }
+
+
+def _banks(
+    p: AcceleratorParameters, c: Calibration, rule: Rule, now: Period, ahead: Period
+) -> Residuals:
+    economy = Conditions(
+        credit=now.loans,
+        output=now.output,
+        normal_credit=c.normal_credit,
+        normal_output=c.normal_output,
+        productivity=np.exp(now.productivity),
+        equity_spread=4.0 * (ahead.capital_return - now.deposit_rate),
+    )
+    average, marginal = requirements(rule, economy, now.planned_cutoff, now.net_worth, p)
+    equity_cost = now.marginal_requirement * (now.equity_return - now.deposit_rate)
+    # The paper assumes, rather than derives, that bank equity must match the return on capital.
+    promised = ahead.capital_return if c.has_bank_equity else now.deposit_rate
+    return {
+        "capital requirement": now.requirement - average,  # 7, 19
+        "marginal requirement": now.marginal_requirement - marginal,
+        "loan pricing": now.loan_rate - now.deposit_rate - equity_cost,  # 9, 21
+        "return on bank equity": now.equity_return - promised,
+    }
+
+
+def _households(p: AcceleratorParameters, c: Calibration, now: Period, ahead: Period) -> Residuals:
+    wage = (1.0 - p.capital_share) * p.household_labour_share * _wholesale_revenue(now) / now.hours
+    discount = c.discount_factor * now.consumption / ahead.consumption
+    if c.has_bank_equity:
+        # Utility is in log deposits, so a solver must not be let through to negative ones.
+        held = np.where(now.deposits > 0.0, now.deposits, np.nan)
+        liquidity = c.liquidity_weight * now.consumption / held
+        deposits = discount * now.deposit_rate + liquidity - 1.0  # 3
+    else:  # a convention with no real effect, as deposits and bonds are then alike
+        deposits = p.loans_to_deposits * now.deposits / now.loans - 1.0
+    return {
+        "demand for deposits": deposits,
+        "saving": discount * now.equity_return - 1.0,  # 4
+        "labour supply": c.leisure_weight * now.consumption / wage - (1.0 - now.hours),  # 5
+    }
+
+
+def _goods_market(p: AcceleratorParameters, c: Calibration, past: Period, now: Period) -> Residuals:
+    settled, assets = contract_at(now.cutoff, p), _assets(past, now)
+    if p.frugal_leavers:
+        leavers = c.leaver_consumption_rate * now.net_worth
+    else:
+        leavers = (1.0 - p.survival_rate) * (1.0 - settled.lender_share) * assets
+    monitoring = 0.0 if p.monitoring_is_fee else p.monitoring_cost * settled.seized_share * assets
+    spending = c.spending * np.exp(now.spending)
+    demand = now.consumption + leavers + now.investment + spending + monitoring
+    return {"goods market": demand / now.output - 1.0}
+
+
+def _wholesale_revenue(now: Period) -> Values:
+    return now.output * now.price_dispersion / now.markup
+
+
+def _assets(past: Period, now: Period) -> Values:
+    """What last quarter's capital is worth, with its rent, when loans fall due."""
+    return now.capital_return * past.capital_price * past.capital

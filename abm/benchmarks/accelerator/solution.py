@@ -1,0 +1,27 @@
+"""The benchmark under one rule: its conditions, steady state and report put together."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from abm.benchmarks.accelerator.conditions import VARIABLES, conditions
+from abm.benchmarks.accelerator.report import report
+from abm.benchmarks.accelerator.steady import calibrate
+from abm.benchmarks.dynamic import DynamicBenchmark
+from abm.shocks import Driver
+from abm.solvers import System, steady_state
+from agents.accelerator.parameters import AcceleratorParameters
+from regulation import Rule
+
+DRIVERS: Mapping[str, Driver] = {
+    "policy_rate": Driver("Log surprise in the quarterly policy rate; 0.000625 is 25bp a year"),
+    "productivity": Driver("Log of total factor productivity; a change lasts", persistence=1.0),
+    "spending": Driver("Log of government spending over its normal level", persistence=0.95),
+}
+
+
+def solve(parameters: AcceleratorParameters, rule: Rule) -> DynamicBenchmark:
+    """The economy under `rule`. One that demands nothing gives the variant without bank equity."""
+    calibration, steady = calibrate(parameters, rule)
+    persistence = {name: driver.persistence for name, driver in DRIVERS.items()}
+    system = System(VARIABLES, persistence, partial(conditions, parameters, calibration, rule))
+    return DynamicBenchmark(system, steady_state(system, steady), partial(report, parameters))

@@ -1,0 +1,1 @@
+"""The accelerator economy: bank capital and monetary policy (Aguiar and Drumond 2009)."""

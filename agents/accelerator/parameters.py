@@ -1,0 +1,74 @@
+"""The parameters of the accelerator economy (Aguiar and Drumond 2009, Table 1)."""
+
+from agents.parameters import Parameters, parameter
+
+
+class AcceleratorParameters(Parameters):
+    """One period is a quarter. Preferences are calibrated to these, anew for each rule."""
+
+    survival_rate: float = parameter(
+        0.9728, "gamma", "probability", "Chance that an entrepreneur stays a quarter", gt=0, lt=1
+    )
+    monitoring_cost: float = parameter(
+        0.12, "mu", "share of assets", "A bank's cost of seizing a defaulter's assets", gt=0, lt=1
+    )
+    return_sd: float = parameter(
+        0.28, "sigma_w", "log points", "Spread of entrepreneurs' own returns", ge=0.01, le=2
+    )
+    wealth_pooling: float = parameter(
+        1.0, "-", "share", "Net worth that entrepreneurs pool each quarter; agents only", ge=0, le=1
+    )
+
+    capital_share: float = parameter(
+        0.35, "alpha", "share of output", "Elasticity of output to capital", gt=0, lt=1
+    )
+    # Not printed: it leaves entrepreneurs' labour 1% of wholesale output.
+    household_labour_share: float = parameter(
+        0.64 / 0.65, "Omega", "share of wages", "Households' part of labour income", gt=0, lt=1
+    )
+    depreciation: float = parameter(
+        0.025, "delta", "a quarter", "Share of capital that wears out", gt=0, le=1
+    )
+    capital_price_elasticity: float = parameter(
+        0.25, "phi", "elasticity", "Of the price of capital to the investment rate", ge=0, lt=1
+    )
+    markup: float = parameter(
+        1.1, "X", "ratio", "Retail over wholesale prices in the steady state", ge=1.01, le=3
+    )
+    price_stickiness: float = parameter(
+        0.75, "theta", "probability", "Chance that a retailer keeps its price", ge=0, lt=1
+    )
+
+    labour_elasticity: float = parameter(
+        3.0, "eta", "elasticity", "Of households' hours to the wage", gt=0, le=100
+    )
+    real_rate: float = parameter(
+        0.01, "R - 1", "a quarter", "Return on deposits and bonds in the steady state", gt=0, le=1
+    )
+    loans_to_deposits: float = parameter(
+        0.75, "L/D", "ratio", "Loans over deposits in the steady state", gt=0, le=1
+    )
+    leaver_consumption_share: float = parameter(
+        0.01, "Ce/Y", "share of output", "Leavers' consumption, if they are frugal", ge=0, lt=1
+    )
+    spending_share: float = parameter(
+        0.2, "G/Y", "share of output", "Government spending in the steady state", ge=0, lt=1
+    )
+    rate_smoothing: float = parameter(
+        0.9, "rho", "elasticity", "Of the policy rate to its last value", ge=0, le=1
+    )
+    inflation_response: float = parameter(
+        0.11, "zeta", "elasticity", "Of the policy rate to last quarter's inflation", ge=0, le=10
+    )
+
+    # With these three on, the economy in levels gives the paper's log-linear figures. With them
+    # off it follows the paper's prose, and its responses are up to four times as large.
+    steady_monitoring_charge: bool = parameter(
+        True, "-", "switch", "Borrowers pay for monitoring at its steady rate, not the actual one"
+    )
+    monitoring_is_fee: bool = parameter(
+        True, "-", "switch", "Monitoring is a fee paid to households, and uses up no goods"
+    )
+    frugal_leavers: bool = parameter(
+        True, "-", "switch", "Leavers consume part of their equity, and households get the rest"
+    )
