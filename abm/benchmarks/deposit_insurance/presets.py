@@ -1,0 +1,27 @@
+"""The paper's two regimes, as rules."""
+
+from collections.abc import Callable
+
+from abm.benchmarks.deposit_insurance.steady import statics_under, steady_instant
+from agents.deposit_insurance.parameters import DepositInsuranceParameters
+from regulation import Flat, Rule, SpreadLinked
+
+
+def optimal_rule(parameters: DepositInsuranceParameters) -> SpreadLinked:
+    """The unrestricted model: the spread equals what more equity saves the insurer (eq. 27)."""
+    elasticity = parameters.cost_elasticity
+    saved = (1.0 - parameters.success_probability) * parameters.resolution_cost * elasticity
+    rule = SpreadLinked(ratio=1.0, spread=saved, elasticity=-1.0 / (1.0 + elasticity))
+    # The same curve, quoted at the steady state, where its settings mean something to a reader.
+    steady = steady_instant(statics_under(parameters, rule))
+    return rule.replace(ratio=float(steady.requirement), spread=steady.equity_spread)
+
+
+def flat_rule(parameters: DepositInsuranceParameters) -> Flat:
+    """The restricted model: the ratio stays where the optimal one is in normal times."""
+    return Flat(ratio=optimal_rule(parameters).ratio)
+
+
+def presets(parameters: DepositInsuranceParameters) -> dict[str, Callable[[], Rule]]:
+    """The names that this economy adds, or gives defaults of its own."""
+    return {"optimal": lambda: optimal_rule(parameters), "flat": lambda: flat_rule(parameters)}

@@ -1,0 +1,1 @@
+"""Verification of the deposit-insurance economy."""

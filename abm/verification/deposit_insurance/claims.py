@@ -1,0 +1,163 @@
+"""The paper's claims of sign and order, in continuous time, at any parameters."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from abm.benchmarks.deposit_insurance import (
+    Trajectory,
+    experiments,
+    respond,
+    saddle_point,
+    steady_instant,
+)
+from abm.benchmarks.deposit_insurance.statics import Statics
+from abm.verification.checks import Check
+from abm.verification.deposit_insurance.margins import (
+    equal,
+    flat_less_optimal,
+    gaps,
+    positive,
+    signs,
+    steps,
+    turning_year,
+)
+
+Runs = Mapping[str, Mapping[str, Trajectory]]
+
+_RATES = ["equity_return", "deposit_rate", "loan_rate"]
+_SPENDING = ["consumption", "deposits", "consumption_per_deposit"]
+
+
+def saddle_claims(optimal: Statics, flat: Statics) -> Iterator[Check]:
+    """Appendices I to IV."""
+    free, fixed = saddle_point(optimal), saddle_point(flat)
+    jacobians = np.array([free.paper_jacobian, fixed.paper_jacobian])
+    yield positive("only the Jacobians' last entry is negative", jacobians * [[1, 1], [1, -1]])
+    yield equal("both rules give the same trace", *np.trace(jacobians, axis1=1, axis2=2))
+    yield equal("both rules give the same first row", *jacobians[:, 0])
+    determinants = [*np.linalg.det(jacobians), 0.0]
+    yield positive("determinants: optimal < flat < 0", np.diff(determinants))
+    roots = [free.stable_root, fixed.stable_root, 0.0]
+    yield positive("stable roots: optimal < flat < 0", np.diff(roots))
+    slopes = [fixed.paper_slope, free.paper_slope, 0.0]
+    yield positive("saddle paths slope down, more steeply under flat", np.diff(slopes))
+    richer = steady_instant(optimal, 0.05)
+    for name in ("requirement", "marginal_utility"):
+        levels = getattr(richer, name), getattr(free.steady, name)
+        yield equal(f"steady {name} does not depend on productivity", *levels)
+    yield positive("steady loans rise with productivity", richer.loans - free.steady.loans)
+
+
+def response_claims(runs: Runs, size: float) -> Iterator[Check]:
+    """Sections IV and V, given `run_experiments` at that size of shock."""
+    yield from _permanent_fall(runs)
+    yield from _write_off(runs)
+    yield from _announced_fall(runs)
+    yield from _temporary_fall(runs, size)
+
+
+def _permanent_fall(runs: Runs) -> Iterator[Check]:
+    name = "permanent fall"
+    optimal = gaps(runs[name]["optimal"])
+    flat = flat_less_optimal(runs[name], optimal.index)
+    falling = ["marginal_utility", "requirement", "output", "wage", *_RATES]
+    yield from signs(f"{name}, on impact", optimal.iloc[:1], [*_SPENDING, "equity_spread"], falling)
+    rising = ["requirement", "equity_return", "deposit_rate"]
+    yield from signs(f"{name}, afterwards", steps(optimal), rising, ["loans", "output", *_SPENDING])
+    higher, lower = (
+        ["consumption_per_deposit", "equity_spread"],
+        ["marginal_utility", "consumption"],
+    )
+    yield from signs(f"{name}, flat against optimal on impact", flat.iloc[:1], higher, lower)
+    later = flat.iloc[1:]
+    yield from signs(f"{name}, flat against optimal afterwards", later, ["loans", "output"], [])
+    yield positive(
+        f"{name}: the optimal rule raises the premium above flat's", -flat.premium.iloc[0]
+    )
+    yield _welfare_gain(name, runs)
+
+
+def _write_off(runs: Runs) -> Iterator[Check]:
+    name = "write-off"
+    optimal = gaps(runs[name]["optimal"])
+    flat = flat_less_optimal(runs[name], optimal.index)
+    spending = [*_SPENDING, "equity_spread"]
+    rising = ["marginal_utility", "requirement", *_RATES]
+    yield from signs(f"{name}, on impact", optimal.iloc[:1], rising, ["output", *spending])
+    falling = ["marginal_utility", "requirement", "equity_return", "deposit_rate"]
+    yield from signs(f"{name}, afterwards", steps(optimal), ["loans", "output", *spending], falling)
+    higher = ["marginal_utility", "consumption", "deposits"]
+    yield from signs(
+        f"{name}, flat against optimal on impact", flat.iloc[:1], higher, ["equity_spread"]
+    )
+    costs = ["premium", "insurer_cost"]
+    yield from signs(f"{name}, flat against optimal afterwards", flat.iloc[1:], costs, ["loans"])
+    yield _welfare_gain(name, runs)
+
+
+def _announced_fall(runs: Runs) -> Iterator[Check]:
+    name = "announced fall"
+    path = runs[name]["optimal"]
+    before, after = gaps(path, end=turning_year(path)), gaps(path, start=turning_year(path))
+    rising = ["consumption", "deposits", "equity_spread", "premium"]
+    yield from signs(
+        f"{name}, on the news", before.iloc[:1], rising, ["requirement", "deposit_rate"]
+    )
+    falling = ["requirement", "marginal_utility", "loans", "output"]
+    yield from signs(f"{name}, until it comes", steps(before), [], falling)
+    jump = after.iloc[:1] - before.iloc[-1]
+    yield from signs(f"{name}, as it comes", jump, [], ["output", "wage", *_RATES])
+    smooth = jump[["requirement", "marginal_utility", "consumption", "deposits"]]
+    yield equal(f"{name}: requirement, consumption and deposits do not jump as it comes", smooth, 0)
+    falling = ["loans", "output", "consumption", "deposits"]
+    yield from signs(f"{name}, afterwards", steps(after), ["requirement"], falling)
+
+    surprise = runs["unannounced fall"]["optimal"]
+    foreseen, sudden = pd.concat([before, after]), gaps(surprise, start=turning_year(surprise))
+    smaller_cut = foreseen.requirement.min() - sudden.requirement.min()
+    yield positive(f"{name}: the requirement is cut less than after a surprise", smaller_cut)
+    lower_peaks = (sudden.max() - foreseen.max())[["consumption", "deposits"]]
+    yield positive(
+        f"{name}: consumption and deposits peak lower than after a surprise", lower_peaks
+    )
+    yield positive(
+        f"{name}: welfare is higher than after a surprise", path.welfare - surprise.welfare
+    )
+
+
+def _temporary_fall(runs: Runs, size: float) -> Iterator[Check]:
+    name = "temporary fall"
+    path = runs[name]["optimal"]
+    during, after = gaps(path, end=turning_year(path)), gaps(path, start=turning_year(path))
+    rising = ["consumption", "deposits", "equity_spread"]
+    yield from signs(f"{name}, on impact", during.iloc[:1], rising, ["requirement", "output"])
+    yield from signs(f"{name}, while it lasts", steps(during), ["requirement"], ["consumption"])
+    yield positive(f"{name}: the requirement peaks above normal as it ends", after.requirement)
+    yield from signs(f"{name}, afterwards", steps(after), ["consumption"], ["requirement"])
+
+    statics = path.statics
+    longer = experiments(statics.parameters, size, slump=2.0 * turning_year(path))[name]
+    by_length = [path, respond(statics, [longer]), runs["permanent fall"]["optimal"]]
+    cuts = [-gaps(each).requirement.iloc[0] for each in by_length]
+    yield positive(
+        f"{name}: the first cut grows with its length, up to a permanent fall's", np.diff(cuts)
+    )
+
+
+def calibration_claims(runs: Runs) -> Iterator[Check]:
+    """Claims that hold at the default parameters, but need a fall to be short or long enough."""
+    announced, short = runs["announced fall"]["optimal"], runs["temporary fall"]["optimal"]
+    waiting = steps(gaps(announced, end=turning_year(announced)))
+    yield from signs("announced fall, until it comes", waiting, [], ["deposits"])
+    during = steps(gaps(short, end=turning_year(short)))
+    yield from signs("a short fall, while it lasts", during, [], ["loans", "output", "deposits"])
+    shock = experiments(short.statics.parameters, slump=1.0)["temporary fall"]
+    ending = gaps(respond(short.statics, [shock]), end=1.0).iloc[-1]
+    yield positive("a long fall: loans start to recover before it ends", ending.saving)
+
+
+def _welfare_gain(name: str, runs: Runs) -> Check:
+    gain = runs[name]["optimal"].welfare - runs[name]["flat"].welfare
+    return positive(f"{name}: welfare is higher under the optimal rule", gain)

@@ -1,0 +1,72 @@
+"""The economy in periods, against a separate solution and against continuous time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from abm.benchmarks.deposit_insurance import (
+    DRIVERS,
+    experiments,
+    optimal_rule,
+    published,
+    solve,
+    steady_instant,
+)
+from abm.shocks import displacements
+from abm.verification.checks import Check, claim, known_difference, meets_reference
+from abm.verification.deposit_insurance.claims import (
+    Runs,
+)
+from abm.verification.deposit_insurance.margins import turning_year
+from agents.deposit_insurance.parameters import DepositInsuranceParameters
+
+_ONE_PERIOD_EARLY = (
+    "Weekly periods miss this. Saving looks to next period's return, so the path turns one period "
+    "before a foreseen change in productivity. The gap shrinks with the period."
+)
+
+
+def period_checks(parameters: DepositInsuranceParameters, runs: Runs) -> Iterator[Check]:
+    """What the length of a period does, given `run_experiments` at the default parameters."""
+    yield from _write_off(parameters, runs)
+    yield from _step_errors(parameters, runs)
+
+
+def _write_off(parameters: DepositInsuranceParameters, runs: Runs) -> Iterator[Check]:
+    """The references are met to half a unit of their last digit."""
+    for count, reference in published.STEPPED_IMPACT_REQUIREMENT.items():
+        series = _stepped(parameters.replace(periods_per_year=count), "write-off")
+        name = f"write-off, {count} periods a year"
+        yield meets_reference(f"{name}: first requirement", reference, series.requirement[0], 5e-6)
+        if error := published.STEPPED_LOAN_ERROR.get(count):
+            exact = runs["write-off"]["optimal"]
+            found = (series - exact.at(series.index)).loans.abs().max() / exact.statics.normal_loans
+            last_digit = 10.0 ** np.floor(np.log10(error) - 1.0)
+            yield meets_reference(f"{name}: largest error in loans", error, found, last_digit / 2)
+
+
+def _step_errors(parameters: DepositInsuranceParameters, runs: Runs) -> Iterator[Check]:
+    """The largest gap from continuous time, over the peak response. The aim is 5%."""
+    # With 364 days, a quarter is a whole number of periods.
+    for pace, count in (("weekly", 52), ("daily", 364)):
+        for experiment in published.WELFARE:
+            exact = runs[experiment]["optimal"]
+            series = _stepped(parameters.replace(periods_per_year=count), experiment)
+            continuous, rest = exact.at(series.index), steady_instant(exact.statics)
+            for name in ("loans", "requirement", "consumption"):
+                peak = (continuous[name] - getattr(rest, name)).abs().max()
+                miss = float((series[name] - continuous[name]).abs().max() / peak)
+                title = f"{experiment}, {pace}: {name} is within 5% of its peak response"
+                if pace == "weekly" and turning_year(exact) > 0.0 and name != "loans":
+                    yield known_difference(title, None, miss, _ONE_PERIOD_EARLY)
+                else:
+                    yield claim(title, miss <= 0.05, benchmark=miss)
+
+
+def _stepped(parameters: DepositInsuranceParameters, experiment: str) -> pd.DataFrame:
+    """Three years under the optimal rule, indexed by the year in which each period opens."""
+    count = parameters.periods_per_year
+    drivers = displacements([experiments(parameters)[experiment]], DRIVERS, 3 * count)
+    series = solve(parameters, optimal_rule(parameters)).foreseen_series(drivers).iloc[1:]
+    return series.set_axis(np.arange(len(series)) / count)
