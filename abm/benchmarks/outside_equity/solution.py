@@ -1,0 +1,24 @@
+"""The outside-equity benchmark under a given rule."""
+
+from collections.abc import Mapping
+
+from abm.benchmarks.dynamic import DynamicBenchmark
+from abm.benchmarks.outside_equity.conditions import Equilibrium
+from abm.benchmarks.outside_equity.steady import steady_values
+from abm.shocks import Driver
+from abm.solvers import System, steady_state
+from agents.outside_equity.parameters import OutsideEquityParameters
+from regulation.rule import Rule
+
+DRIVERS: Mapping[str, Driver] = {
+    "capital_quality": Driver("Relative change in inherited capital, as the quarter opens"),
+}
+
+
+def solve(parameters: OutsideEquityParameters, rule: Rule) -> DynamicBenchmark:
+    """The benchmark around the rule's own steady state."""
+    values = steady_values(parameters, rule)
+    equilibrium = Equilibrium(parameters, rule, values["capital"], values["output"])
+    persistence = {name: driver.persistence for name, driver in DRIVERS.items()}
+    system = System(tuple(values), persistence, equilibrium.conditions)
+    return DynamicBenchmark(system, steady_state(system, values), equilibrium.report)

@@ -1,0 +1,1 @@
+"""Verification of the outside-equity economy."""

@@ -1,0 +1,1 @@
+"""The outside-equity economy (Sato 2020): banks whose leverage an agency problem limits."""

@@ -1,0 +1,76 @@
+"""The parameters of the outside-equity economy (Sato 2020, Table 1)."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from agents.parameters import Parameters, parameter
+
+
+class OutsideEquityParameters(Parameters):
+    """One period is a quarter."""
+
+    risk_aversion: float = parameter(
+        2.0, "gamma", "elasticity", "Curvature of utility", gt=0, le=20
+    )
+    discount_factor: float = parameter(
+        0.99, "beta", "a quarter", "Households' weight on the next quarter", gt=0, lt=1
+    )
+    habit: float = parameter(
+        0.75, "h", "share", "Part of last quarter's consumption taken for granted", ge=0, lt=1
+    )
+    labour_weight: float = parameter(0.25, "chi", "weight", "Disutility of work", ge=0.01, le=100)
+    inverse_labour_elasticity: float = parameter(
+        1 / 3, "varphi", "elasticity", "Rise in the wage that 1% more work needs", ge=0.05, le=20
+    )
+    capital_share: float = parameter(
+        0.33, "alpha", "share of output", "Exponent of capital in production", gt=0, le=0.9
+    )
+    depreciation: float = parameter(
+        0.025, "delta", "a quarter", "Share of capital that wears out", gt=0, le=1
+    )
+    adjustment_cost: float = parameter(
+        1.0, "eta", "elasticity", "Response of capital's price to investment's growth", ge=0, le=100
+    )
+    banker_survival: float = parameter(
+        0.9685, "sigma", "probability", "Chance that a banker stays another quarter", gt=0, lt=1
+    )
+    entrant_transfer: float = parameter(
+        0.00289, "xi", "share of assets", "What households give all new bankers", gt=0, lt=1
+    )
+    divertible_share: float = parameter(
+        0.264,
+        "theta",
+        "share of assets",
+        "What a banker with no outside equity can take",
+        gt=0,
+        le=1,
+    )
+    diversion_slope: float = parameter(
+        -1.21, "epsilon", "coefficient", "Linear effect of outside equity on that share"
+    )
+    diversion_curvature: float = parameter(
+        13.41, "kappa", "coefficient", "Quadratic effect of outside equity on that share", gt=0
+    )
+    government_share: float = parameter(
+        0.2, "G/Y", "share of output", "Constant public spending, over steady output", ge=0, lt=1
+    )
+    constraint_may_slacken: bool = parameter(
+        False, "", "switch", "Let the incentive constraint go slack; the paper holds it binding"
+    )
+
+    @property
+    def unregulated_ratio(self) -> float:
+        """The outside equity over assets that banks would choose: it minimises diversion."""
+        return max(-self.diversion_slope / self.diversion_curvature, 0.0)
+
+    @model_validator(mode="after")
+    def _diversion_is_possible(self) -> Self:
+        ratio = self.unregulated_ratio
+        if ratio >= 1.0 or self.diversion_slope * ratio <= -2.0:
+            raise ValueError(
+                f"diversion_slope = {self.diversion_slope} is not allowed with diversion_curvature "
+                f"= {self.diversion_curvature}: the divertible share must stay above 0, and be "
+                "lowest at an outside-equity ratio below 1. Raise one of them."
+            )
+        return self
