@@ -10,7 +10,10 @@ from scipy.integrate import solve_bvp
 from abm.benchmarks.deposit_insurance.saddle import Array, Saddle, motion, saddle_point
 from abm.benchmarks.deposit_insurance.statics import Statics, marginal_utility
 from agents.errors import NoEquilibriumError
+from regulation.errors import InputError
 
+_MOST_SPELLS = 60
+"""Memory grows with the square of their number."""
 _SETTLING = 20.0
 """The last spell is solved until its gap from the steady state has shrunk by e to this power."""
 
@@ -45,6 +48,11 @@ def foresee(statics: Statics, loans: float, spells: Sequence[Spell]) -> list[Leg
     Shooting would amplify errors twentyfold a year. So the spells are each scaled to unit length
     and solved side by side, as one boundary-value problem that ends on the saddle path.
     """
+    if len(spells) > _MOST_SPELLS:
+        raise InputError(
+            f"The shocks make {len(spells)} changes, but continuous time allows {_MOST_SPELLS}. "
+            "Solve the economy in periods instead."
+        )
     end = saddle_point(statics, spells[-1].productivity)
     lengths = np.append(np.diff([spell.start for spell in spells]), -_SETTLING / end.stable_root)
     productivity = np.array([[spell.productivity] for spell in spells])

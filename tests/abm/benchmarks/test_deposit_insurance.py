@@ -225,6 +225,7 @@ def test_a_write_off_that_would_stop_consumption_is_refused():
         (Shock(name="write_off", size=1), "below 1"),
         (Shock(name="productivity", size=-1), "above -1"),
         (Shock(name="write_off", size=0.01, duration="permanent"), "cannot be permanent"),
+        (Shock(name="write_off", size=0.001, duration=100), "in periods instead"),
     ],
 )
 def test_impossible_shocks_are_refused(shock, message):
