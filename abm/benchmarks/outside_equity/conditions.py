@@ -4,8 +4,8 @@ The states are `consumption`, `investment`, `capital` (the claims that banks car
 quarter), `outside_shares` and `deposits_due` (with interest). What must be forecast is
 `investment` and:
 
-    surplus_utility    marginal utility of consumption net of habit and toil, X^-gamma
-    marginal_utility   the same, less the cost of next quarter's habit
+    surplus            consumption less its habit and the disutility of work, X
+    enjoyed_share      the part of X's marginal utility that next quarter's habit does not undo
     net_worth_value    a unit of net worth to a banker who does not yet know if he stays, Omega
     asset_payoff       rent and resale value of one of last quarter's claims on capital
     equity_payoff      the same for one outside share
@@ -34,9 +34,13 @@ class Equilibrium:
     normal_output: float
 
     def conditions(self, past: Period, now: Period, ahead: Period) -> dict[str, Values]:
-        discount = self.parameters.discount_factor * ahead.marginal_utility / now.marginal_utility
+        parameters = self.parameters
+        patience = (
+            parameters.discount_factor * (now.surplus / ahead.surplus) ** parameters.risk_aversion
+        )
+        discount = patience * ahead.enjoyed_share / now.enjoyed_share  # (6)
         return (
-            self._households(past, now, ahead, discount)
+            self._households(past, now, ahead, patience, discount)
             | self._producers(past, now, ahead, discount)
             | self._balance_sheets(past, now)
             | self._incentives(now, ahead, discount)
@@ -70,23 +74,20 @@ class Equilibrium:
         }
 
     def _households(
-        self, past: Period, now: Period, ahead: Period, discount: Values
+        self, past: Period, now: Period, ahead: Period, patience: Values, discount: Values
     ) -> dict[str, Values]:
         parameters = self.parameters
         habit, curvature = parameters.habit, parameters.inverse_labour_elasticity
         strain = parameters.labour_weight * now.hours**curvature
         toil = strain * now.hours / (1.0 + curvature)
         surplus = now.consumption - habit * past.consumption - toil
-        gain = now.surplus_utility - parameters.discount_factor * habit * ahead.surplus_utility
         wage = (1.0 - parameters.capital_share) * now.output / now.hours  # (8)
         return {
-            "surplus": surplus * now.surplus_utility ** (1.0 / parameters.risk_aversion) - 1.0,
-            "marginal utility": gain / now.marginal_utility - 1.0,
-            "labour supply": now.marginal_utility * wage / (strain * now.surplus_utility)
-            - 1.0,  # (3)
+            "surplus": surplus / now.surplus - 1.0,  # (1)
+            "marginal utility": now.enjoyed_share - (1.0 - habit * patience),
+            "labour supply": now.enjoyed_share * wage / strain - 1.0,  # (3)
             "supply of deposits": discount * now.deposit_return - 1.0,  # (4)
-            "demand for outside equity": discount * ahead.equity_payoff / now.equity_price
-            - 1.0,  # (5)
+            "share demand": discount * ahead.equity_payoff / now.equity_price - 1.0,  # (5)
         }
 
     def _producers(
@@ -143,7 +144,8 @@ class Equilibrium:
         return {
             "value of net worth": now.net_worth_value - (1.0 - survival + survival * value),
             "demand for assets": (1.0 + multiplier) * gain - multiplier * temptation,  # (28)
-            "incentive constraint": slack,
+            # Negative net worth at a negative value would meet the equation, but is no equilibrium.
+            "incentive constraint": np.where(now.bank_net_worth > 0.0, slack, np.nan),
         }
 
     def _legal_minimum(self, now: Period) -> Values:

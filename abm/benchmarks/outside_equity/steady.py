@@ -86,7 +86,6 @@ def _variables(
             "Steady consumption does not cover its habit and the disutility of work. "
             "Lower habit or government_share, or raise inverse_labour_elasticity."
         )
-    surplus_utility = surplus**-parameters.risk_aversion
     equity_price = discount * real.rent / (1.0 - discount * (1.0 - parameters.depreciation))
     net_worth_value = 1.0 - survival + survival * banks.marginal_value
     return {
@@ -95,8 +94,8 @@ def _variables(
         "capital": real.capital,
         "outside_shares": ratio * real.capital / equity_price,
         "deposits_due": (1.0 - ratio - banks.worth) * real.capital / discount,
-        "surplus_utility": surplus_utility,
-        "marginal_utility": (1.0 - discount * parameters.habit) * surplus_utility,
+        "surplus": surplus,
+        "enjoyed_share": 1.0 - discount * parameters.habit,
         "net_worth_value": net_worth_value,
         "asset_payoff": banks.asset_return,
         "equity_payoff": equity_price / discount,

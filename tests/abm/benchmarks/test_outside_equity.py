@@ -104,6 +104,16 @@ def test_banks_rich_enough_to_be_trusted_give_the_frictionless_economy():
     assert summary["incentive_multiplier"] == approx(0, abs=1e-12)
 
 
+def test_responses_do_not_depend_on_the_size_of_the_economy():
+    small, large = (
+        benchmark("credit-growth", labour_weight=weight, risk_aversion=8).linear_series(
+            quality(-0.01)
+        )
+        for weight in (0.25, 0.05)
+    )
+    assert large.output.to_numpy() == approx(5**3 * small.output, rel=1e-7)
+
+
 def test_a_rule_may_depend_on_the_level_of_credit():
     class BySize(Rule):
         def requirement(self, conditions):
@@ -112,9 +122,10 @@ def test_a_rule_may_depend_on_the_level_of_credit():
     assert solve(PARAMETERS, BySize()).summary()["output"] == approx(24.897985, abs=1e-6)
 
 
-def test_a_loss_that_no_bank_could_bear_is_refused():
+@pytest.mark.slow
+def test_a_loss_that_wipes_out_banks_net_worth_is_refused():
     with pytest.raises(NoEquilibriumError, match="too large"):
-        benchmark("none").foreseen_series(quality(-0.9))
+        benchmark("none").foreseen_series(quality(-0.12))
 
 
 def test_a_rule_cannot_use_what_the_economy_lacks():
