@@ -1,0 +1,163 @@
+"""The global solution of an economy under random shocks, by projection on polynomials."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+from numpy.polynomial.hermite_e import hermegauss
+from scipy.linalg import pinv, solve_discrete_lyapunov
+
+from abm.solvers.decision_rules import DecisionRules
+from abm.solvers.differences import typical_size
+from abm.solvers.errors import NoConvergenceError, NoStableSolutionError
+from abm.solvers.global_rules import GlobalRules
+from abm.solvers.linear import first_order
+from abm.solvers.polynomials import Polynomials
+from abm.solvers.roots import newton
+from abm.solvers.system import Array, System
+from regulation.errors import InputError, unknown_name
+
+_QUADRATURE_NODES = 5
+_TEST_POINTS = 500
+
+
+def projection(
+    system: System,
+    steady: Mapping[str, float],
+    innovation_sd: Mapping[str, float],
+    *,
+    degree: int = 5,
+    reach: float = 4.5,
+    tolerance: float = 1e-3,
+) -> GlobalRules:
+    """Polynomial rules that meet the conditions in expectation, at large shocks too.
+
+    The drivers named in `innovation_sd` get independent normal innovations. Each residual is
+    averaged over them, so an expectation must enter its condition linearly. The rules are fitted
+    within `reach` standard deviations of the steady state, and refused if they miss a condition
+    by more than `tolerance` at other points of that region.
+    """
+    _check_settings(innovation_sd, system, degree, reach)
+    linear = first_order(system, steady)
+    inherited = _inherited(system, linear.steady)
+    random = [system.names.index(name) for name in innovation_sd]
+    sd = np.array(list(innovation_sd.values()))
+    centre = linear.steady[inherited + random]
+    basis = Polynomials(centre, reach * _spread(linear, inherited, random, sd), degree)
+    nodes = basis.nodes()
+    fit = pinv(basis.terms(nodes))
+    start = _linear_variables(linear, inherited, random, nodes) @ fit
+    guess = GlobalRules(
+        system, linear.steady, inherited, random, *_quadrature(sd), basis, start, tolerance
+    )
+    try:
+        rules = _solve(guess, nodes, fit)
+        rules.check(basis.scattered(_TEST_POINTS), "between the nodes")
+    except NoConvergenceError as error:
+        raise NoConvergenceError(
+            f"No global solution of degree {degree} was found within {reach:g} standard "
+            f"deviations of the steady state. {error}"
+        ) from None
+    return rules
+
+
+def _check_settings(sd: Mapping[str, float], system: System, degree: int, reach: float) -> None:
+    if not sd:
+        raise InputError("A global solution needs at least one random shock.")
+    for name, value in sd.items():
+        if name not in system.drivers:
+            raise unknown_name("shock", name, system.drivers)
+        if not 0.0 < value < np.inf:
+            raise InputError(f"The standard deviation of {name} is {value}: it must be above 0.")
+    if degree < 1 or not reach > 0.0:
+        raise InputError(f"degree = {degree} and reach = {reach} must both be above 0.")
+
+
+def _inherited(system: System, steady: Array) -> list[int]:
+    """The names whose past matters, tried off the steady state, where a slope may vanish."""
+    nudges = 1e-3 * typical_size(steady)
+    now = np.repeat((steady + nudges)[:, None], len(steady), axis=1)
+    moved = system.residuals(now + np.diag(nudges), now, now) != system.residuals(now, now, now)
+    return np.flatnonzero(moved.any(axis=0)).tolist()
+
+
+def _spread(linear: DecisionRules, inherited: list[int], random: list[int], sd: Array) -> Array:
+    """A square root of the states' long-run covariance, to first order."""
+    first_driver = len(linear.names) - linear.impact.shape[1]
+    live = [*range(first_driver), *random]
+    transition = np.zeros_like(linear.transition)
+    transition[:, live] = linear.transition[:, live]
+    if np.abs(np.linalg.eigvals(transition)).max() > 1.0 - 1e-6:
+        raise NoStableSolutionError("A unit root leaves the states no region that they stay in.")
+    impact = linear.impact[:, np.array(random) - first_driver] * sd
+    same = solve_discrete_lyapunov(transition, impact @ impact.T, method="direct")
+    across = transition @ same
+    states = [*inherited, *(len(same) + place for place in random)]
+    covariance = np.block([[same, across.T], [across, same]])[np.ix_(states, states)]
+    # Curvature moves states in directions that the first order does not, so none is left flat.
+    floor = (
+        0.01 * np.diag(covariance) + (1e-4 * typical_size(linear.steady[inherited + random])) ** 2
+    )
+    return np.linalg.cholesky(covariance + np.diag(floor))
+
+
+def _linear_variables(
+    linear: DecisionRules, inherited: list[int], random: list[int], states: Array
+) -> Array:
+    """What the first-order solution makes of the states."""
+    count = len(linear.names) - linear.impact.shape[1]
+    past = np.repeat(linear.steady[:, None], states.shape[1], axis=1)
+    past[inherited] = states[: len(inherited)]
+    expected = linear.forecast(past)
+    surprises = states[len(inherited) :] - expected[random]
+    return (expected + linear.impact[:, np.array(random) - count] @ surprises)[:count]
+
+
+def _quadrature(sd: Array) -> tuple[Array, Array]:
+    """Gauss-Hermite nodes and weights for independent normal innovations."""
+    nodes, weights = hermegauss(_QUADRATURE_NODES)
+    picks = np.array(list(product(range(_QUADRATURE_NODES), repeat=len(sd)))).T
+    return sd[:, None] * nodes[picks], (weights / weights.sum())[picks].prod(axis=0)
+
+
+def _solve(guess: GlobalRules, nodes: Array, fit: Array) -> GlobalRules:
+    """Newton's method on the coefficients, until no polynomial fits any part of the residuals."""
+    conditions = guess.system.condition_names(guess.steady)
+
+    def rules_with(coefficients: Array) -> GlobalRules:
+        return replace(guess, coefficients=coefficients.reshape(len(conditions), -1))
+
+    found = newton(
+        lambda x: (rules_with(x).expected_residuals(nodes) @ fit).ravel(),
+        guess.coefficients.ravel(),
+        lambda i: repr(conditions[i // fit.shape[1]]),
+        jacobian=lambda x: _jacobian(rules_with(x), nodes, fit),
+        tolerance=1e-4 * guess.tolerance,
+        iterations=15,
+        halvings=6,
+    )
+    return rules_with(found)
+
+
+def _jacobian(rules: GlobalRules, nodes: Array, fit: Array) -> Array:
+    """By the chain rule: a variable's coefficients move it both now and in the period ahead."""
+    now = rules.period_at(nodes)
+    following = rules.states_after(now)
+    ahead = rules.period_at(following)
+    residuals = rules.residuals(nodes, now, ahead)
+    terms_now = rules.basis.terms(nodes).T
+    terms_ahead = rules.basis.terms(following).T.reshape(*residuals.shape[1:], -1)
+    count, size = rules.coefficients.shape
+    blocks = np.zeros((count, size, count, size))
+    for variable, step in enumerate(1e-7 * typical_size(rules.steady[:count])):
+        nudge = step * np.eye(len(now))[:, [variable]]
+        inherits = variable in rules.inherited
+        then = rules.period_at(rules.states_after(now + nudge)) if inherits else ahead
+        by_now = (rules.residuals(nodes, now + nudge, then) - residuals) @ rules.weights
+        by_ahead = (rules.residuals(nodes, now, ahead + nudge) - residuals) * rules.weights
+        for condition in np.flatnonzero(by_now.any(axis=1) | by_ahead.any(axis=(1, 2))):
+            slopes = by_now[condition, :, None] * terms_now
+            slopes += (by_ahead[condition, :, None] @ terms_ahead)[:, 0]
+            blocks[condition, :, variable] = fit.T @ slopes / step
+    return blocks.reshape(count * size, count * size)
