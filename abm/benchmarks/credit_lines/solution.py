@@ -1,0 +1,36 @@
+"""The benchmark of the credit-lines economy under one rule."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from abm.benchmarks.credit_lines.conditions import VARIABLES, conditions
+from abm.benchmarks.credit_lines.report import report
+from abm.benchmarks.credit_lines.steady import steady_under
+from abm.benchmarks.dynamic import DynamicBenchmark
+from abm.shocks import Driver
+from abm.solvers import System, steady_state
+from agents.credit_lines.parameters import CreditLinesParameters
+from regulation import Rule
+
+
+def drivers(parameters: CreditLinesParameters) -> Mapping[str, Driver]:
+    """What a shock can move, with the persistence that these parameters give it."""
+    return {
+        "productivity": Driver(
+            "Log total factor productivity", persistence=parameters.productivity_persistence
+        ),
+        "extra_requirement": Driver("Added to the rule's capital ratio", duration="permanent"),
+    }
+
+
+DRIVERS = drivers(CreditLinesParameters())
+"""The drivers at the paper's parameters."""
+
+
+def solve(parameters: CreditLinesParameters, rule: Rule) -> DynamicBenchmark:
+    """The economy with a continuum of entrepreneurs at every bank."""
+    normal = steady_under(parameters, rule)
+    # Decision rules take any change in the requirement to be for good, as it usually is.
+    persistence = {"productivity": parameters.productivity_persistence, "extra_requirement": 1.0}
+    system = System(VARIABLES, persistence, partial(conditions, parameters, rule, normal))
+    return DynamicBenchmark(system, steady_state(system, vars(normal)), partial(report, parameters))

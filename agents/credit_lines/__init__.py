@@ -1,0 +1,1 @@
+"""The agents of the credit-lines economy (Covas and Fujita 2010)."""

@@ -1,0 +1,93 @@
+"""The parameters of the credit-lines economy (Covas and Fujita 2010, Table 2)."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from agents.parameters import Parameters, parameter
+
+
+class CreditLinesParameters(Parameters):
+    """One period is a quarter. A project turns goods into capital; its figures are per good."""
+
+    household_discount: float = parameter(
+        0.99, "beta", "a quarter", "Households' discount factor", gt=0, lt=1
+    )
+    entrepreneur_discount: float = parameter(
+        0.94, "beta_e", "a quarter", "Entrepreneurs' discount factor", gt=0, lt=1
+    )
+    risk_aversion: float = parameter(
+        1.5, "psi", "elasticity", "Households' relative risk aversion", ge=0.1, le=20
+    )
+    work_disutility: float = parameter(
+        2.68, "nu", "utility", "What a household loses by a unit of work", ge=0.01, le=100
+    )
+    capital_share: float = parameter(
+        0.33, "alpha", "share of output", "Capital's income", gt=0, le=0.9
+    )
+    labour_share: float = parameter(
+        0.66, "iota", "share of output", "Households' wages; entrepreneurs get the rest", gt=0, lt=1
+    )
+    depreciation: float = parameter(
+        0.025, "delta", "a quarter", "Share of capital that wears out", gt=0, le=1
+    )
+    entrepreneur_share: float = parameter(
+        0.3, "eta", "share of people", "Entrepreneurs in the population", gt=0, lt=1
+    )
+    liquidity_shock_sd: float = parameter(
+        0.44, "sigma", "log points", "Spread of a project's liquidity need, of mean 1", gt=0, le=5
+    )
+    project_return: float = parameter(
+        2.75, "omega_1", "capital per good", "Expected yield of a continued project", gt=0, le=100
+    )
+    pledgeable_return: float = parameter(
+        1.93, "omega_0", "capital per good", "The part of that yield that a bank can claim", gt=0
+    )
+    salvage_value: float = parameter(
+        0.60, "tau", "capital per good", "What a bank recovers from a liquidated project", ge=0
+    )
+    # The two returns are expectations, so this spreads entrepreneurs' wealth but moves no total.
+    success_probability: float = parameter(
+        1.0, "p_H", "probability", "Chance that a continued project succeeds", gt=0, le=1
+    )
+    equity_cost: float = parameter(
+        0.05, "gamma_0", "a quarter", "Goods that a unit of bank equity costs", ge=0, le=1
+    )
+    equity_cost_elasticity: float = parameter(
+        -8.0, "gamma_1", "elasticity", "Response of that cost to productivity", ge=-100, le=100
+    )
+    productivity_persistence: float = parameter(
+        0.95, "rho", "a quarter", "Autocorrelation of log productivity", ge=0, lt=1
+    )
+    productivity_shock_sd: float = parameter(
+        0.007, "sigma_eps", "log points", "Spread of productivity's innovations", ge=0, le=0.1
+    )
+
+    @property
+    def entrepreneur_wage_share(self) -> float:
+        """The share of output that pays for entrepreneurs' work."""
+        return 1.0 - self.capital_share - self.labour_share
+
+    @property
+    def entrepreneur_return(self) -> float:
+        """The part of a project's yield that its owner must keep, or else would shirk."""
+        return self.project_return - self.pledgeable_return
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        for lower, higher, otherwise in (
+            ("entrepreneur_discount", "household_discount", "entrepreneurs outgrow their banks"),
+            ("pledgeable_return", "project_return", "entrepreneurs keep nothing"),
+            ("salvage_value", "pledgeable_return", "banks gain by liquidating any project"),
+        ):
+            if getattr(self, lower) >= getattr(self, higher):
+                raise ValueError(
+                    f"{lower} = {getattr(self, lower)} is not allowed: it must be below "
+                    f"{higher} = {getattr(self, higher)}, or {otherwise}."
+                )
+        if self.capital_share + self.labour_share >= 1.0:
+            raise ValueError(
+                f"capital_share = {self.capital_share} and labour_share = {self.labour_share} "
+                "must sum to less than 1, or a liquidated entrepreneur has no wage to restart with."
+            )
+        return self
