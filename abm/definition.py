@@ -27,6 +27,19 @@ class Measure(NamedTuple):
         return "%" if self.percent else "level"
 
 
+COMMON_MEASURES = {
+    "output": Measure("Output", percent=False),
+    "consumption": Measure("Consumption", percent=False),
+    "investment": Measure("Investment", percent=False),
+    "loans": Measure("Loans", percent=False),
+    "requirement": Measure("Requirement"),
+    "capital_ratio": Measure("Capital ratio"),
+    "default_rate": Measure("Default rate"),
+    "bank_failure_rate": Measure("Bank failures a period"),
+    "insurer_payout": Measure("Insurer's payout", percent=False),
+}
+
+
 @dataclass(frozen=True)
 class Solution:
     """The economy with infinitely many agents."""
@@ -79,3 +92,5 @@ class Definition(Generic[Given]):
     """The statistics that a short table shows."""
     charted: tuple[str, ...]
     """The series that a report draws."""
+    filtered: tuple[str, ...] = ()
+    """The quarterly series whose HP-filtered moments a run reports, output among them."""

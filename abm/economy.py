@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import mesa
 import numba
@@ -44,6 +44,8 @@ class Setup(Generic[Given]):
     seed: int = 0
     shocks: Sequence[Shock] = ()
     """Any shock, even of size 0, turns the random aggregate shocks off."""
+    expectations: Literal["foresight", "first-order"] = "foresight"
+    """How agents forecast after a chosen shock. Random shocks always meet decision rules."""
     engines: Mapping[str, Engine] = field(default_factory=dict)
     """By role. A role that is left out runs on the population engine."""
     agents: Sequence[type[Agent]] = ()

@@ -60,6 +60,8 @@ class Driver:
     persistence: float = 0.0
     """The share of a displacement that is left a period after the shock lets go."""
     duration: Duration = 1
+    innovation_sd: float = 0.0
+    """Of its random shocks, which it has when the user chooses none."""
 
 
 def parse_shock(text: str) -> Shock:

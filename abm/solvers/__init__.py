@@ -10,6 +10,7 @@ from abm.solvers.errors import (
 )
 from abm.solvers.foresight import perfect_foresight
 from abm.solvers.linear import first_order
+from abm.solvers.projection import projection
 from abm.solvers.roots import newton
 from abm.solvers.steady import steady_state
 from abm.solvers.system import Paths, Period, System
@@ -29,6 +30,7 @@ __all__ = [
     "first_order",
     "newton",
     "perfect_foresight",
+    "projection",
     "steady_state",
     "temporary_equilibria",
 ]

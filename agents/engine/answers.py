@@ -26,6 +26,9 @@ class Respondents:
 
     agent_class: Any
 
+    def __len__(self) -> int:
+        raise NotImplementedError
+
     def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         """Partial sums, one a row, and the first of those rows for each bank."""
         raise NotImplementedError
@@ -34,6 +37,10 @@ class Respondents:
         """Have every agent act, and sum their answers, field by field for named tuples."""
         parts = self.answers(method)[0]
         return self._shaped(method, (parts[0] if len(parts) == 1 else parts.sum(axis=0)).tolist())
+
+    def mean(self, method: str) -> Any:
+        """As `total`, per agent."""
+        return self._shaped(method, (self.answers(method)[0].sum(axis=0) / len(self)).tolist())
 
     def total_by_bank(self, method: str) -> Any:
         """As `total`, with an array of one sum a bank in place of each number."""

@@ -31,7 +31,8 @@ class CompiledRows(Respondents):
         self._parameters = np.array([value for _, value in model.parameters], float)
         self._blocks = cut_into_blocks(groups)
         self._first_blocks = np.searchsorted(self._blocks[:, 2], np.arange(len(groups)))
-        self._most_threads = int(groups.sum()) // ROWS_WORTH_A_THREAD
+        self._count = int(groups.sum())
+        self._most_threads = self._count // ROWS_WORTH_A_THREAD
         self._layout = Layout(
             agent_class,
             _dtypes(columns),
@@ -40,6 +41,9 @@ class CompiledRows(Respondents):
             _dtypes(bank_columns),
         )
         self._kernels: dict[str, tuple[Callable[..., None], int]] = {}
+
+    def __len__(self) -> int:
+        return self._count
 
     def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         if method not in self._kernels:
@@ -69,6 +73,7 @@ class AverageAgents(CompiledRows):
         self._members = groups[:, None]
         self._means = {name: np.full(len(groups), np.nan) for name in columns_of(agent_class)}
         super().__init__(model, agent_class, self._means, np.ones_like(groups), bank_columns)
+        self._count = int(groups.sum())
 
     def hold(self, totals: Mapping[str, Any]) -> None:
         """Take each group's totals of the columns that will be read."""

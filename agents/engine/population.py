@@ -50,7 +50,7 @@ class Population(Respondents, Generic[Member]):
         everyone = np.array([size])
         groups = everyone if book_sizes is None else book_sizes
         bank_columns = {} if book_sizes is None else model.banks.columns
-        self.first_rows = np.cumsum(groups) - groups
+        self.book_sizes, self.first_rows = groups, np.cumsum(groups) - groups
         self._compiled = CompiledRows(model, agent_class, self.columns, groups, bank_columns)
         self._average = AverageAgents(model, agent_class, everyone, {})
         self._average_by_bank = AverageAgents(model, agent_class, groups, bank_columns)

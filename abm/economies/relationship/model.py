@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from itertools import chain
 
-import numpy as np
-
 from abm import cycle
 from abm.economies.relationship import books
 from abm.economy import Economy, Setup
@@ -71,7 +69,7 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
         self.new_banks, self.old_banks = self.old_banks, self.new_banks
 
     def price_equity(self) -> None:
-        self.market.equity_cost = self.households.total("required_return") / len(self.households)
+        self.market.equity_cost = self.households.mean("required_return")
 
     def fund_banks(self) -> None:
         self.funding = self.banks.total("raise_funds")
@@ -111,7 +109,7 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
     def _found_banks(self) -> None:
         banks, count = self.banks, self.setup.sizes.banks
         banks.first_borrower = self.entrepreneurs.first_rows
-        banks.borrowers = np.diff(banks.first_borrower, append=len(self.entrepreneurs))
+        banks.borrowers = self.entrepreneurs.book_sizes
         self.new_banks, self.old_banks = slice(0, count), slice(count, 2 * count)
         # Nothing is inherited: the generation before the first has no loans to renew.
         banks.is_new[self.new_banks] = banks.failed[self.new_banks] = True

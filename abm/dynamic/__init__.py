@@ -1,0 +1,1 @@
+"""What the general-equilibrium economies share: drivers, forecasts and a base model."""

@@ -1,0 +1,62 @@
+"""From a setup to the benchmark, the forecasts and the limit path that go with it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from typing import Any, Generic
+
+import numpy as np
+
+from abm.benchmarks.dynamic import DynamicBenchmark
+from abm.definition import Solution
+from abm.dynamic.drivers import course
+from abm.dynamic.expectations import RationalExpectations, decision_rules, foresight
+from abm.economy import Given, Setup
+from abm.shocks import Driver, Shock
+from abm.solvers import temporary_equilibria
+from regulation.errors import InputError
+from regulation.rule import Rule
+
+
+@dataclass(frozen=True)
+class Dynamics(Generic[Given]):
+    """One economy's benchmark and drivers."""
+
+    solve: Callable[[Given, Rule], DynamicBenchmark]
+    drivers: Callable[[Given], Mapping[str, Driver]]
+
+    def solved(self, setup: Setup[Given]) -> DynamicBenchmark:
+        return _solved(self, setup.parameters, setup.rule)
+
+    def expectations(self, setup: Setup[Given]) -> RationalExpectations:
+        """Foresight for chosen shocks, and decision rules for random ones or when asked for."""
+        felt = tuple(shock for shock in setup.shocks if shock.size)
+        if setup.expectations == "first-order" and any(each.announced for each in felt):
+            raise InputError("An announced shock needs expectations = foresight.")
+        if setup.expectations == "first-order" or not felt:
+            return decision_rules(self.solved(setup))
+        return _foresight(self, setup.parameters, setup.rule, felt, setup.periods)
+
+    def solution(self, setup: Setup[Given]) -> Solution:
+        """Infinitely many agents, who meet the same shocks and hold the same forecasts."""
+        benchmark, forecast = self.solved(setup), self.expectations(setup).forecast
+        moves = course(self.drivers(setup.parameters), setup.shocks, setup.seed)
+        rows = list(islice(moves, setup.periods + 1))
+        paths = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+        limit = temporary_equilibria(benchmark.system, forecast, benchmark.steady, paths)
+        return Solution(benchmark.summary(), benchmark.series(limit, forecast))
+
+
+# Replications and twins of one experiment share their solutions.
+@lru_cache(maxsize=32)
+def _solved(dynamics: Dynamics[Any], parameters: Any, rule: Rule) -> DynamicBenchmark:
+    return dynamics.solve(parameters, rule)
+
+
+@lru_cache(maxsize=32)
+def _foresight(
+    dynamics: Dynamics[Any], parameters: Any, rule: Rule, shocks: Sequence[Shock], periods: int
+) -> RationalExpectations:
+    benchmark = _solved(dynamics, parameters, rule)
+    return foresight(benchmark, dynamics.drivers(parameters), shocks, periods)

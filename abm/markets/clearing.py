@@ -1,0 +1,83 @@
+"""Finding the prices at which the agents' summed plans fit together."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from abm.solvers import NoConvergenceError, newton
+from abm.solvers.differences import forward_slopes
+from abm.solvers.system import Array
+from agents.errors import NoEquilibriumError
+
+TOLERANCE = 1e-12
+QUICK_STEPS = 12
+
+
+class Auctioneer:
+    """Calls out prices until no market has excess demand.
+
+    All prices move together, by Newton's method: raising each on its own excess demand can
+    diverge. What was learnt of the slopes is kept, so most periods take a handful of calls.
+    """
+
+    def __init__(
+        self, market: Any, prices: Sequence[str], excess_demands: Callable[[], Mapping[str, float]]
+    ) -> None:
+        """`prices` are attributes of `market`; `excess_demands` asks the agents at those prices."""
+        self._market, self._prices, self._excess_demands = market, prices, excess_demands
+        self._markets: list[str] = list(prices)
+        self._inverse_slopes: Any = None
+
+    def clear(self, period: int, fallbacks: Sequence[Mapping[str, float]] = ()) -> None:
+        """Start from the market's prices, then from each fallback. The last call is the answer."""
+        first = {name: getattr(self._market, name) for name in self._prices}
+        with np.errstate(all="ignore"):
+            if self._inverse_slopes is not None and self._update_from(self._vector(first)):
+                return None
+            for start in (first, *fallbacks):
+                try:
+                    return self._search_from(self._vector({**first, **start}))
+                except NoConvergenceError as error:
+                    failure = error
+        raise NoEquilibriumError(
+            f"In period {period} no prices clear the markets. {failure} A shock may be too large, "
+            "or the population too small."
+        )
+
+    def _vector(self, prices: Mapping[str, float]) -> Array:
+        return np.array([prices[name] for name in self._prices], float)
+
+    def _call(self, prices: Array) -> Array:
+        vars(self._market).update(zip(self._prices, prices.tolist(), strict=True))
+        try:
+            excess = self._excess_demands()
+        except ArithmeticError:  # where compiled code gives NaN, plain Python may raise
+            return np.full(len(prices), np.nan)
+        self._markets = list(excess)
+        return np.array(list(excess.values()))
+
+    def _update_from(self, prices: Array) -> bool:
+        """Broyden's method. It gives up as soon as it stops gaining."""
+        inverse, excess = self._inverse_slopes, self._call(prices)
+        worst = np.abs(excess).max()
+        for _ in range(QUICK_STEPS):
+            if worst <= TOLERANCE:
+                self._inverse_slopes = inverse
+                return True
+            step = -inverse @ excess
+            prices, before, bound = prices + step, excess, 2 * worst
+            excess = self._call(prices)
+            worst = np.abs(excess).max()
+            if not worst < bound:
+                break
+            if worst > 1e3 * TOLERANCE:  # smaller changes are mostly rounding
+                implied = inverse @ (excess - before)
+                inverse = inverse + np.outer(step - implied, step @ inverse) / (step @ implied)
+        return False
+
+    def _search_from(self, prices: Array) -> None:
+        found = newton(self._call, prices, lambda i: repr(self._markets[i]), tolerance=TOLERANCE)
+        slopes = forward_slopes(lambda trials: np.array([self._call(x) for x in trials.T]).T, found)
+        self._inverse_slopes = np.linalg.pinv(slopes) if np.isfinite(slopes).all() else None
+        self._call(found)
