@@ -1,6 +1,7 @@
 """Where agents meet: economies, their benchmarks, and the experiments that compare them."""
 
 from abm.experiments.comparison import compare
+from abm.experiments.responses import responses
 from abm.experiments.runs import benchmark, build, run
 from abm.experiments.verification import verify
 from abm.ledger import AccountsError
@@ -16,6 +17,7 @@ __all__ = [
     "benchmark",
     "build",
     "compare",
+    "responses",
     "run",
     "verify",
 ]

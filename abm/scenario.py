@@ -1,7 +1,7 @@
 """A question put to an economy, as the user states it, and its resolution into setups."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -45,6 +45,9 @@ class Scenario(Settings):
     households: Count = Field(None, ge=1, le=MOST_AGENTS)
     periods: Count = Field(None, ge=1, le=MOST_PERIODS)
     seed: int = Field(0, ge=0, le=2**63 - 1)
+    expectations: Literal["foresight", "first-order"] = "foresight"
+    replications: Count = Field(None, ge=2, le=10_000)
+    """The pairs of runs behind an impulse response."""
     engine: Any = "population"
     """One engine for all roles, or a mapping from role to engine."""
     bank_panel: bool = False
@@ -109,6 +112,7 @@ class Scenario(Settings):
                 periods=periods,
                 seed=self.seed,
                 shocks=self.shocks,
+                expectations=self.expectations,
                 engines=self._engines(),
                 agents=self.agents,
                 threads=self.threads,

@@ -27,6 +27,9 @@ Seed = Annotated[str | None, Option(metavar="N", help="Fixes every random draw; 
 Engine = Annotated[
     str | None, Option(metavar="population|objects", help="Compiled, or Mesa objects.")
 ]
+Forecasts = Annotated[
+    str | None, Option(metavar="foresight|first-order", help="Forecasts after a shock.")
+]
 BankPanel = Annotated[bool, Option("--bank-panel", help="Record every bank in every period.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="By default a new folder in results/.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in --out.")]
@@ -45,7 +48,7 @@ def list_(
 
 
 def _add_experiment(name: str, summary: str) -> None:
-    """`run`, `compare` and `benchmark` take the same options, so one scenario serves all three."""
+    """These commands take the same options, so that one scenario serves them all."""
 
     @app.command(name, help=summary)
     def experiment(
@@ -58,6 +61,10 @@ def _add_experiment(name: str, summary: str) -> None:
         households: Size = None,
         periods: Size = None,
         seed: Seed = None,
+        expectations: Forecasts = None,
+        replications: Annotated[
+            str | None, Option(metavar="N", help="Pairs of runs.", hidden=name != "responses")
+        ] = None,
         engine: Engine = None,
         bank_panel: BankPanel = False,
         out: Out = None,
@@ -79,6 +86,8 @@ def _add_experiment(name: str, summary: str) -> None:
                 households=households,
                 periods=periods,
                 seed=seed,
+                expectations=expectations,
+                replications=replications,
                 engine=engine,
                 bank_panel=bank_panel or None,
                 progress=None if name == "benchmark" else progress,
@@ -89,6 +98,7 @@ def _add_experiment(name: str, summary: str) -> None:
 
 _add_experiment("run", "Simulate an economy under one rule.")
 _add_experiment("compare", "Simulate several rules on the same shocks.")
+_add_experiment("responses", "Trace impulse responses: shocked runs less their unshocked twins.")
 _add_experiment("benchmark", "Solve the analytical benchmark alone.")
 
 

@@ -25,6 +25,7 @@ def manifest_of(command: str, economy: str, setups: Mapping[str, Setup[Any]]) ->
             **first.sizes._asdict(),
             "periods": first.periods,
             "seed": first.seed,
+            "expectations": first.expectations,
             "engine": {role: first.engines.get(role, "population") for role in ROLES},
             "bank_panel": first.bank_panel,
         },

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -35,7 +35,7 @@ def runs_report(
     command: str, runs: Mapping[str, Run], differences: pd.DataFrame | None = None
 ) -> Report:
     first = next(iter(runs.values()))
-    definition, sizes = first.definition, first.setup.sizes
+    definition = first.definition
     table = pd.concat({text: run.table for text, run in runs.items()}, names=["rule"])
     sources: list[tuple[Kind, Outcome]] = [("agents", run) for run in runs.values()]
     sources += [("benchmark", run.benchmark) for run in runs.values()]
@@ -44,22 +44,19 @@ def runs_report(
         data["differences"] = differences.reset_index()
         changes = differences.xs(first.label, level="baseline")
         table = table.join(changes.rename(columns={"std_error": "difference_error"}))
+    cycles = []
+    if not first.moments.empty:
+        moments = pd.concat({text: run.moments for text, run in runs.items()}, names=["rule"])
+        data["moments"], cycles = moments.reset_index(), [_moments(definition, moments)]
     if first.bank_panel is not None:
         panels = {text: run.bank_panel for text, run in runs.items()}
         data["banks"] = pd.concat(panels, names=["rule", "period", "bank"]).reset_index()
     return Report(
         title=f"{definition.title}, after {definition.source}",
-        lead=[
-            f"{sizes.entrepreneurs:,} entrepreneurs, {sizes.banks:,} banks and "
-            f"{sizes.households:,} households, over {_span(first)}.",
-            *(
-                f"{text} = {run.setup.rule}"
-                for text, run in runs.items()
-                if text != str(run.setup.rule)
-            ),
-        ],
+        lead=lead_lines(runs),
         tables=[
             _statistics("Main results", definition, table, definition.headline),
+            *cycles,
             _statistics("All results", definition, table, definition.measures, in_terminal=False),
             _parameters(first),
         ],
@@ -89,6 +86,32 @@ def benchmark_report(solved: Benchmark) -> Report:
         data={"summary": tidy, "series": _tidy_series([("benchmark", solved)])},
         manifest=manifest_of("benchmark", definition.name, {solved.label: solved.setup}),
     )
+
+
+def lead_lines(outcomes: Mapping[str, Outcome]) -> list[str]:
+    """What was run, and what each rule's name resolved to."""
+    first = next(iter(outcomes.values()))
+    sizes, rules = (
+        first.setup.sizes,
+        {text: str(each.setup.rule) for text, each in outcomes.items()},
+    )
+    return [
+        f"{sizes.entrepreneurs:,} entrepreneurs, {sizes.banks:,} banks and "
+        f"{sizes.households:,} households, over {_span(first)}.",
+        *(f"{text} = {rule}" for text, rule in rules.items() if text != rule),
+    ]
+
+
+def _moments(definition: Definition[Any], moments: pd.DataFrame) -> Table:
+    rows: list[Sequence[str]] = []
+    for name in definition.filtered:
+        rows.append([definition.measures[name].label])
+        for text, row in moments.xs(name, level="series").iterrows():
+            scaled = row * [100, 100, 100, 1, 1, 1]
+            rows.append([text, *(figure(value, ".3f") for value in scaled)])
+    header = ["", "s.d., %", "s.e.", "limit", "over output's", "with output", "with its lag"]
+    caption = "Of logs, with a smoothing of 1,600. The last two columns are correlations."
+    return Table("HP-filtered moments", header, rows, caption)
 
 
 def _span(outcome: Outcome) -> str:

@@ -10,8 +10,9 @@ import pandas as pd
 from abm.definition import Definition
 from abm.economy import Economy, Setup
 from abm.experiments import presentation
+from abm.experiments.moments import run_moments
 from abm.experiments.uncertainty import FEWEST_BLOCKS, leave_out_blocks, standard_errors
-from abm.output.report import Report, Result
+from abm.output.report import Report, Result, records
 from abm.progress import Progress, silently
 from abm.scenario_files import scenario_from
 
@@ -81,6 +82,12 @@ class Run(Outcome):
         return pd.DataFrame(columns, self.summary.index).rename_axis("statistic")
 
     @cached_property
+    def moments(self) -> pd.DataFrame:
+        """HP-filtered moments of logs. Empty unless the run is quarterly and its shocks random."""
+        names = () if self.setup.shocks else self.definition.filtered
+        return run_moments(self.series.iloc[1:], self.benchmark.series.iloc[1:], names)
+
+    @cached_property
     def _left_out(self) -> pd.DataFrame:
         if self.setup.shocks:
             return pd.DataFrame()
@@ -91,6 +98,7 @@ class Run(Outcome):
         return super().as_json() | {
             "std_errors": self.std_errors.to_dict(),
             "benchmark": self.benchmark.summary.to_dict(),
+            "moments": records(self.moments.reset_index()),
         }
 
     def report(self) -> Report:
@@ -115,8 +123,8 @@ def run(
     """Simulate an economy, given by name or by a scenario file.
 
     The settings are `rule`, and the other fields of `abm.scenario.Scenario`: `parameters`,
-    `shocks`, `entrepreneurs`, `banks`, `households`, `periods`, `seed`, `engine`, `bank_panel`,
-    `threads` and `agents`.
+    `shocks`, `entrepreneurs`, `banks`, `households`, `periods`, `seed`, `expectations`, `engine`,
+    `bank_panel`, `threads` and `agents`.
     """
     return simulate(benchmark(economy, **settings), progress)
 

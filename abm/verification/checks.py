@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from scipy.special import ndtr, stdtrit
+
 STANDARD_ERRORS = 4.0
 """How far agents may stray by chance. A right model misses about one check in 16,000."""
 
@@ -36,10 +38,22 @@ def meets_reference(name: str, reference: float, benchmark: float, tolerance: fl
 
 
 def meets_benchmark(
-    name: str, benchmark: float, simulated: float, std_error: float, allowance: float
+    name: str,
+    benchmark: float,
+    simulated: float,
+    std_error: float,
+    allowance: float,
+    replications: int | None = None,
 ) -> Check:
-    """Agents against the benchmark. `allowance` is for a known bias, such as a finite size."""
-    tolerance = STANDARD_ERRORS * std_error + allowance
+    """Agents against the benchmark. `allowance` is for a known bias, such as a finite size.
+
+    A standard error from few `replications` is itself uncertain, so Student's t then gives the
+    multiple that is as unlikely to be exceeded.
+    """
+    multiple = STANDARD_ERRORS
+    if replications is not None:
+        multiple = float(stdtrit(replications - 1, ndtr(STANDARD_ERRORS)))
+    tolerance = multiple * std_error + allowance
     return Check(
         name=name,
         benchmark=benchmark,

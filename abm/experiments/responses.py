@@ -1,0 +1,146 @@
+"""Impulse responses from agents: a shocked run less its unshocked twin on the same draws."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from abm.definition import Measure
+from abm.experiments.manifest import manifest_of
+from abm.experiments.presentation import lead_lines
+from abm.experiments.runs import Benchmark, solve_benchmark
+from abm.output.report import Chart, Panel, Report, Result, Table, Trace, figure, records
+from abm.progress import Progress, silently, tracked
+from abm.scenario_files import scenario_from
+from regulation.errors import InputError
+
+REPLICATIONS = 8
+
+
+@dataclass(frozen=True, repr=False)
+class Twins:
+    """Pairs of runs under one rule. Arrays are replications by periods by series."""
+
+    benchmark: Benchmark
+    shocked: NDArray[np.float64]
+    calm: NDArray[np.float64]
+    calm_limit: pd.DataFrame
+    notes: list[str]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Changes in levels, by series and period."""
+        limit, gaps = self.benchmark.series, self.shocked - self.calm
+        columns = {
+            "simulated": gaps.mean(axis=0),
+            "std_error": gaps.std(axis=0, ddof=1) / np.sqrt(len(gaps)),
+            "benchmark": (limit - self.calm_limit).to_numpy(),
+            "unshocked": self.calm_limit.to_numpy(),
+        }
+        index = pd.MultiIndex.from_product([limit.columns, limit.index], names=["series", "period"])
+        return pd.DataFrame({name: each.T.ravel() for name, each in columns.items()}, index)
+
+    def shown(self, series: str) -> tuple[pd.DataFrame, str]:
+        """A response in its usual unit, and that unit."""
+        rows = self.table.loc[series]
+        if self.benchmark.definition.measures.get(series, Measure("", percent=False)).percent:
+            return 100 * rows, "percentage points"
+        return 100 * rows.div(rows["unshocked"], axis="index"), "%"
+
+
+def run_twins(limit: Benchmark, replications: int, progress: Progress = silently) -> Twins:
+    """Replication r uses the setup's seed plus r."""
+    definition, shocked = limit.definition, limit.setup
+    calm = replace(shocked, shocks=tuple(each.replace(size=0.0) for each in shocked.shocks))
+    runs, notes = [], list(limit.notes)
+    for number in tracked(range(replications), limit.label, progress):
+        for setup in (shocked, calm):
+            model = definition.model(replace(setup, seed=(setup.seed + number) % 2**63))
+            runs.append(model.finish()[limit.series.columns].to_numpy())
+            notes += model.notes * (number == 0)
+    calm_limit = definition.benchmark(calm).series
+    return Twins(
+        limit, np.array(runs[::2]), np.array(runs[1::2]), calm_limit, list(dict.fromkeys(notes))
+    )
+
+
+def response_chart(title: str, twins: Mapping[str, Twins], series: Sequence[str]) -> Chart:
+    """The agents' responses, with a band, over the benchmark's."""
+    definition = next(iter(twins.values())).benchmark.definition
+    panels = []
+    for name in series:
+        traces = []
+        for label, each in twins.items():
+            rows, unit = each.shown(name)
+            traces += [
+                Trace(label, "agents", rows.index, rows["simulated"], 2 * rows["std_error"]),
+                Trace(label, "benchmark", rows.index, rows["benchmark"]),
+            ]
+        panels.append(Panel(definition.measures[name].label, definition.period, unit, traces))
+    caption = "Shocked runs less their unshocked twins. Bands reach two standard errors each way."
+    return Chart(title, panels, caption)
+
+
+def peak_table(twins: Mapping[str, Twins], series: Sequence[str]) -> Table:
+    """Each response in the period in which the benchmark's is largest."""
+    definition = next(iter(twins.values())).benchmark.definition
+    lines: list[Sequence[str]] = []
+    for name in series:
+        shown = {label: each.shown(name) for label, each in twins.items()}
+        lines.append([f"{definition.measures[name].label}, {next(iter(shown.values()))[1]}"])
+        for label, (rows, _) in shown.items():
+            period = rows["benchmark"].iloc[1:].abs().round(10).idxmax()
+            found = rows.loc[period, ["simulated", "std_error", "benchmark"]]
+            lines.append([label, str(period), *(figure(each, ".4f") for each in found)])
+    return Table("Largest responses", ["", definition.period, "agents", "s.e.", "benchmark"], lines)
+
+
+@dataclass(frozen=True, repr=False)
+class Responses(Result):
+    _twins: dict[str, Twins]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Changes in levels, by rule, series and period, and the unshocked level."""
+        return pd.concat({text: each.table for text, each in self._twins.items()}, names=["rule"])
+
+    def as_json(self) -> dict[str, Any]:
+        return {"responses": records(self.table.reset_index())}
+
+    def report(self, series: Sequence[str] | None = None) -> Report:
+        limits = {text: each.benchmark for text, each in self._twins.items()}
+        first = next(iter(self._twins.values()))
+        definition, count = first.benchmark.definition, len(first.calm)
+        series = series or definition.charted
+        manifest = manifest_of(
+            "responses", definition.name, {t: b.setup for t, b in limits.items()}
+        )
+        manifest["scenario"]["replications"] = count
+        return Report(
+            title=f"Impulse responses in {definition.name}, after {definition.source}",
+            lead=[*lead_lines(limits), f"Means of {count} pairs of runs."],
+            tables=[peak_table(self._twins, series)],
+            charts=[response_chart("Impulse responses", self._twins, series)],
+            notes=[f"Under {text}: {n}" for text, each in self._twins.items() for n in each.notes],
+            data={"responses": self.table.reset_index()},
+            manifest=manifest,
+        )
+
+
+def responses(
+    economy: str | os.PathLike[str], /, *, progress: Progress = silently, **settings: Any
+) -> Responses:
+    """The responses to `shocks` under each of `rules`, over `replications` pairs of runs."""
+    scenario = scenario_from(economy, **settings)
+    definition = scenario.definition
+    if not scenario.shocks:
+        raise InputError(f"Responses need a shock. Choose from: {', '.join(definition.drivers)}.")
+    setups = scenario.setups(definition.compared)
+    limits = [solve_benchmark(definition, *each) for each in setups.items()]
+    count = scenario.replications or REPLICATIONS
+    return Responses({limit.label: run_twins(limit, count, progress) for limit in limits})

@@ -1,0 +1,87 @@
+"""Checks of agents against the benchmark, for any economy with a steady state and shocks."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from abm.experiments.responses import Twins, response_chart, run_twins
+from abm.experiments.runs import Benchmark, benchmark
+from abm.progress import tracked
+from abm.verification.checks import Check, meets_benchmark
+from abm.verification.trial import Section, Trial
+
+
+@dataclass(frozen=True)
+class Laboratory:
+    """One economy's agents, at one size."""
+
+    trial: Trial
+    economy: str
+    sizes: Mapping[str, int]
+    replications: int = 8
+
+    def limit(self, **settings: Any) -> Benchmark:
+        """The benchmark for settings of `abm.run`, holding the setup for the agents on trial."""
+        trial = self.trial
+        given = {"agents": trial.agents, "engine": trial.engine, "seed": trial.seed}
+        return benchmark(self.economy, **{**given, **self.sizes, **settings})
+
+    def twins(self, **settings: Any) -> Twins:
+        return run_twins(self.limit(**settings), self.replications, self.trial.progress)
+
+    def gap(self, series: str, **settings: Any) -> float:
+        """The root mean square of the relative gap to the limit; the median of replications."""
+        gaps = []
+        for number in tracked(range(self.replications), "", self.trial.progress):
+            limit = self.limit(**settings, seed=self.trial.seed + number)
+            agents = limit.definition.model(limit.setup).finish()
+            gaps.append(np.sqrt(np.mean((agents[series] / limit.series[series] - 1).iloc[1:] ** 2)))
+        return float(np.median(gaps))
+
+
+def steady_section(twins: Mapping[str, Twins], series: Sequence[str], allowance: float) -> Section:
+    """The unshocked twins' means. `allowance`, a share of the level, is for the finite size."""
+    checks = []
+    for label, each in twins.items():
+        for name in series:
+            means = each.calm[:, 1:, each.calm_limit.columns.get_loc(name)].mean(axis=1)
+            expected = each.benchmark.summary[name]
+            checks.append(_check(f"{label}: {name}", expected, means, allowance * abs(expected)))
+    return Section("agents' steady state", checks)
+
+
+def response_section(
+    title: str, twins: Mapping[str, Twins], series: Sequence[str], allowance: float
+) -> Section:
+    """Each response in the period where it is nearest to missing, so that a pass covers them all.
+
+    `allowance`, a share of the largest response, is for the finite size.
+    """
+    checks = []
+    for label, each in twins.items():
+        for name in series:
+            expected = each.table.loc[name, "benchmark"]
+            found = (each.shocked - each.calm)[:, :, each.calm_limit.columns.get_loc(name)]
+            margin = allowance * expected.abs().max() + 1e-10
+            rows = [
+                _check(f"{label}: {name}, row {row}", expected[row], found[:, row], margin)
+                for row in expected.index[1:]
+            ]
+            checks.append(max(rows, key=_strain))
+    economy = next(iter(twins.values())).benchmark.definition.name
+    chart = response_chart(f"{economy}: {title}", twins, series)
+    return Section(f"agents' responses to {title}", checks, [chart])
+
+
+def _check(name: str, expected: float, replications: np.ndarray, allowance: float) -> Check:
+    count = len(replications)
+    error = float(replications.std(ddof=1) / np.sqrt(count))
+    return meets_benchmark(
+        name, float(expected), float(replications.mean()), error, allowance, count
+    )
+
+
+def _strain(check: Check) -> float:
+    return abs((check.simulated or 0.0) - (check.benchmark or 0.0)) / (check.tolerance or 1.0)
