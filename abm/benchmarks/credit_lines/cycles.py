@@ -5,8 +5,7 @@ from scipy.signal import lfilter
 
 from abm.benchmarks.credit_lines.solution import solve
 from abm.moments import log_cycle, volatility
-from abm.solvers import Paths
-from abm.solvers.projection import projection
+from abm.solvers import Paths, projection
 from abm.solvers.system import Array, evaluate
 from agents.credit_lines.parameters import CreditLinesParameters
 from regulation import Rule

@@ -17,7 +17,9 @@ def drivers(parameters: CreditLinesParameters) -> Mapping[str, Driver]:
     """What a shock can move, with the persistence that these parameters give it."""
     return {
         "productivity": Driver(
-            "Log total factor productivity", persistence=parameters.productivity_persistence
+            "Log total factor productivity",
+            persistence=parameters.productivity_persistence,
+            innovation_sd=parameters.productivity_shock_sd,
         ),
         "extra_requirement": Driver("Added to the rule's capital ratio", duration="permanent"),
     }

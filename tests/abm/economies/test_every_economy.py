@@ -67,3 +67,16 @@ def test_the_model_works_with_mesas_own_tools(economy):
     assert panel.index.names == ["Step", "AgentID"]
     assert panel.loc[(25, model.banks[0].unique_id), "loans"] == model.banks[0].loans
     assert panel.loc[0, "equity"].tolist() != panel.loc[25, "equity"].tolist()
+
+
+def test_the_stock_agents_pass_the_quick_verification_that_changed_ones_fail(economy):
+    assert abm.verify(economy, quick=True).ok
+
+
+@pytest.mark.slow
+def test_full_verification_passes_and_explains_every_known_difference(economy):
+    result = abm.verify(economy)
+    assert result.checks[result.checks["ok"].eq(False)]["name"].tolist() == []
+    reasons = result.checks[result.checks["ok"].isna()]["note"]
+    assert len(reasons) > 0
+    assert reasons.str.len().gt(0).all()

@@ -60,17 +60,6 @@ def test_a_bank_without_a_buffer_fails_verification(engine):
     assert checks.loc["20 loans, expansions: credit_rationing", "ok"] is False
 
 
-def test_the_stock_agents_pass_the_same_quick_verification():
-    assert abm.verify("relationship", quick=True).ok
-
-
-@pytest.mark.slow
-def test_full_verification_passes_and_shows_the_known_differences():
-    result = abm.verify("relationship")
-    assert result.ok
-    assert result.checks[result.checks["ok"].isna()]["note"].str.len().gt(0).sum() == 11
-
-
 def test_basel2_rations_more_than_basel1_when_a_recession_arrives():
     runs = abm.compare(
         "relationship", rules=["basel1", "basel2"], shocks=["recession=1", "common_factor=-1"]

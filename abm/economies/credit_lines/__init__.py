@@ -1,0 +1,43 @@
+"""Credit lines and liquidity shocks in a business-cycle model."""
+
+from abm.benchmarks.credit_lines import DRIVERS
+from abm.benchmarks.credit_lines.presets import presets
+from abm.definition import COMMON_MEASURES, Definition, Measure
+from abm.economies.credit_lines.model import DYNAMICS, CreditLinesEconomy
+from abm.sizes import Sizes
+from agents.credit_lines.parameters import CreditLinesParameters
+
+DEFINITION = Definition(
+    name="credit-lines",
+    title="Credit lines and liquidity shocks over the business cycle",
+    source="Covas and Fujita (2010)",
+    period="quarter",
+    parameters=CreditLinesParameters,
+    model=CreditLinesEconomy,
+    benchmark=DYNAMICS.solution,
+    presets=presets,
+    compared=("none", "basel1", "basel2"),
+    drivers=DRIVERS,
+    sizes=Sizes(entrepreneurs=100_000, banks=100, households=100).adapt,
+    periods=1_000,
+    shocked_periods=40,
+    memory=100,
+    measures={
+        **COMMON_MEASURES,
+        "new_capital": Measure("New capital", percent=False),
+        "capital": Measure("Capital", percent=False),
+        "capital_price": Measure("Price of capital", percent=False),
+        "net_worth": Measure("Entrepreneurs' net worth", percent=False),
+        "consumption_per_household": Measure("A household's consumption", percent=False),
+        "hours_per_household": Measure("Hours", percent=False),
+        "productivity": Measure("Productivity", percent=False),
+        "equity_cost": Measure("Cost of bank equity"),
+        "loss_given_default": Measure("Loss given default"),
+        "utilisation": Measure("Use of credit lines"),
+        "unused_commitments": Measure("Unused commitments over loans"),
+        "liquidity_dependence": Measure("Liquidity dependence"),
+    },
+    headline=("output", "loans", "requirement", "bank_failure_rate"),
+    charted=("output", "investment", "loans", "capital_price", "requirement", "default_rate"),
+    filtered=("output", "investment", "loans"),
+)

@@ -1,0 +1,104 @@
+"""The credit-lines economy as a Mesa model."""
+
+import math
+
+from abm.benchmarks.credit_lines import drivers, solve
+from abm.dynamic.dynamics import Dynamics
+from abm.dynamic.economy import DynamicEconomy
+from abm.economies.credit_lines import books, plans
+from abm.economy import Setup
+from abm.ledger import Accounts
+from agents.credit_lines import Bank, DepositInsurer, Entrepreneur, Household, Regulator
+from agents.credit_lines.market import Market
+from agents.credit_lines.parameters import CreditLinesParameters
+from agents.errors import NoEquilibriumError
+
+CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
+DYNAMICS = Dynamics(solve, drivers)
+PRICES = ("hours_per_household", "capital_price", "consumed_share", "requirement")
+
+
+class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):
+    """One step is a quarter. Agents count per person, and aggregates per head of everyone."""
+
+    market: Market
+    plans: plans.Plans
+
+    def __init__(self, setup: Setup[CreditLinesParameters]) -> None:
+        share, sizes = setup.parameters.entrepreneur_share, setup.sizes
+        self.entrepreneur_weight = share / sizes.entrepreneurs
+        self.household_weight = (1 - share) / sizes.households
+        super().__init__(setup, CAST, Market(), DYNAMICS, PRICES)
+
+    def step(self) -> None:
+        self.hear_news()
+        self.open_quarter()
+        self.clear_markets()
+        self.require_feasible_plans()
+        self.make_first_loans()
+        self.run_projects()
+        self.settlement = self.banks.total("settle")
+        self.insurer.resolve(self.banks)
+        self.pay_households()
+        self.close_books()
+
+    def endow(self) -> None:
+        normal, share = self.normal, self.parameters.entrepreneur_share
+        self.entrepreneurs.capital = normal.entrepreneur_capital / share
+        self.households.capital = (normal.capital - normal.entrepreneur_capital) / (1 - share)
+        self.banks.kept = self.entrepreneurs.book_sizes * normal.entrepreneur_capital / share
+
+    def open_quarter(self) -> None:
+        given = self.parameters
+        self.entrepreneur_capital = self.entrepreneur_weight * float(self.banks.kept.sum())
+        saved = self.household_weight * float(self.households.capital.sum())
+        self.capital = self.entrepreneur_capital + saved
+        self.productivity = math.exp(self.drivers.productivity)
+        self.market.equity_cost = (
+            given.equity_cost * self.productivity**given.equity_cost_elasticity
+        )
+
+    def excess_demands(self) -> dict[str, float]:
+        self.plans = plans.gather(self)
+        return self.plans.excess_demands
+
+    def require_feasible_plans(self) -> None:
+        if not 0.0 <= self.market.consumed_share <= 1.0:
+            raise NoEquilibriumError(
+                f"In period {self.period} markets clear only if entrepreneurs consume "
+                f"{self.market.consumed_share:.0%} of their proceeds. A shock may be too large, or "
+                "the population too small."
+            )
+
+    def make_first_loans(self) -> None:
+        projects = self.entrepreneurs.pooled(capital=self.banks.kept).total_by_bank("plan")
+        self.banks.first_loans = projects.investment - projects.net_worth
+
+    def run_projects(self) -> None:
+        self.banks.receive(self.entrepreneurs.total_by_bank("run_project"))
+
+    def pay_households(self) -> None:
+        """They buy entrepreneurs' old capital, and the new capital that its makers sell."""
+        given, market, weight = self.parameters, self.market, self.entrepreneur_weight
+        proceeds = (
+            self.banks.succeeded.sum() * given.entrepreneur_return / given.success_probability
+        )
+        self.proceeds_sold = weight * float(proceeds - self.banks.kept.sum())
+        old = (1 - given.depreciation) * self.entrepreneur_capital
+        sold = old + self.proceeds_sold + weight * self.settlement.capital_sold
+        income = self.settlement.result + self.insurer.payout - self.insurer.taxes
+        market.capital_sold_each = sold / (1 - given.entrepreneur_share)
+        market.bank_income_each = weight * income / (1 - given.entrepreneur_share)
+        self.household_consumption = self.household_weight * self.households.total("settle")
+
+    def outcomes(self) -> dict[str, float]:
+        return books.outcomes(self)
+
+    def accounts(self) -> Accounts:
+        return books.accounts(self)
+
+    def total_assets(self) -> float:
+        return self.market.capital_price * self.capital
+
+    def measure(self) -> dict[str, float]:
+        return books.measure(self)

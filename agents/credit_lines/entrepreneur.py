@@ -1,0 +1,65 @@
+"""An entrepreneur who turns goods into capital. Brackets give Covas and Fujita's equations."""
+
+from typing import NamedTuple
+
+from agents import roles
+from agents.draws import stream
+from agents.engine.columns import Column
+from agents.engine.kernels import compiled
+from agents.lognormal import lognormal_from
+
+LIQUIDITY, SUCCESS = stream("liquidity need"), stream("project's success")
+
+
+class Plan(NamedTuple):
+    net_worth: float
+    investment: float
+
+
+class Project(NamedTuple):
+    """How a project ended. Amounts are in goods invested, but for the capital that is kept."""
+
+    liquidations: bool
+    liquidated: float
+    liquidity_needs: float
+    succeeded: float
+    kept: float
+
+
+@compiled
+class Entrepreneur(roles.Entrepreneur):
+    """Risk neutral and impatient. It stakes all that it has on one project a quarter."""
+
+    capital = Column(float)
+
+    def net_worth(self) -> float:
+        """Its wage, and its capital's rent and price [18]."""
+        market = self.market
+        payoff = market.rent + (1.0 - self.parameters.depreciation) * market.capital_price
+        return market.entrepreneur_wage + payoff * self.capital
+
+    def choose_investment(self) -> float:
+        """As much as its bank will finance [7]."""
+        return self.market.leverage * self.net_worth()
+
+    def liquidity_need(self) -> float:
+        """What the project turns out to need midway, per good invested."""
+        return lognormal_from(self.draw(LIQUIDITY), self.parameters.liquidity_shock_sd)
+
+    def bid_for_capital(self) -> float:
+        """The price at which it would just want to keep one more unit of capital [20]."""
+        future_value = self.market.expected_capital_value_to_entrepreneurs
+        return self.parameters.entrepreneur_discount * future_value
+
+    def plan(self) -> Plan:
+        return Plan(self.net_worth(), self.choose_investment())
+
+    def run_project(self) -> Project:
+        """Draw on the credit line or be liquidated; then keep part of any proceeds [19]."""
+        given, investment, need = self.parameters, self.choose_investment(), self.liquidity_need()
+        liquidated = need > self.market.cutoff
+        continued = 0.0 if liquidated else investment
+        succeeded = continued if self.befalls(SUCCESS, given.success_probability) else 0.0
+        own_yield = (given.project_return - given.pledgeable_return) / given.success_probability
+        self.capital = kept = (1.0 - self.market.consumed_share) * own_yield * succeeded
+        return Project(liquidated, investment - continued, need * continued, succeeded, kept)

@@ -1,0 +1,45 @@
+"""A household that works, and saves in capital. Brackets give Covas and Fujita's equations."""
+
+from typing import NamedTuple
+
+from agents import roles
+from agents.engine.columns import Column
+from agents.engine.kernels import compiled
+
+
+class Plan(NamedTuple):
+    consumption: float
+    bid: float
+    """The price at which it would just want one more unit of capital."""
+
+
+@compiled
+class Household(roles.Household):
+    """It is indifferent about hours at the going wage, so the market sets them."""
+
+    capital = Column(float)
+    consumption = Column(float)
+
+    def choose_consumption(self) -> float:
+        """Consume until a wage buys no more pleasure than the work for it costs [16]."""
+        given = self.parameters
+        return (self.market.wage / given.work_disutility) ** (1.0 / given.risk_aversion)
+
+    def plan(self) -> Plan:
+        given, consumption = self.parameters, self.choose_consumption()
+        future_utility = given.household_discount * self.market.expected_capital_value_to_households
+        return Plan(consumption, future_utility * consumption**given.risk_aversion)  # [15]
+
+    def settle(self) -> float:
+        """Buy its part of the capital on sale, and consume what income is left [13, 14].
+
+        With finitely many projects that is not quite what it planned: households bear the gap.
+        """
+        market = self.market
+        earnings = market.wage * market.hours_per_household + market.rent * self.capital
+        spent = market.capital_price * market.capital_sold_each
+        self.consumption = earnings + market.bank_income_each - spent
+        self.capital = (
+            1.0 - self.parameters.depreciation
+        ) * self.capital + market.capital_sold_each
+        return self.consumption
