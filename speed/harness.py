@@ -37,6 +37,14 @@ def speed_up(
     )
 
 
+def first_order_figure(solve: Callable[[], object]) -> Figure:
+    """The time to find a benchmark's steady state and decision rules."""
+    seconds = seconds_each({"solve": solve}, rounds=20)["solve"]
+    return Figure(
+        "steady state and first-order solution", f"{1e3 * seconds:.1f} ms", "under 100 ms"
+    )
+
+
 def peak_bytes(work: Callable[[], object]) -> int:
     """The most memory that Python and NumPy held at once for this work."""
     tracemalloc.start()

@@ -1,0 +1,55 @@
+"""What the studies of the general-equilibrium economies share."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+import abm
+from abm.experiments.responses import REPLICATIONS, Responses, run_twins
+from abm.output.report import Chart, Report, Table, figure
+from abm.progress import Progress
+
+
+def responses_figure(
+    title: str,
+    economy: str,
+    cases: Mapping[str, Mapping[str, Any]],
+    series: Sequence[str],
+    progress: Progress,
+    notes: Sequence[str] = (),
+    **settings: Any,
+) -> Report:
+    """Agents' impulse responses over the benchmark's. Each case adds its own `abm.run` settings."""
+    twins = {
+        label: run_twins(abm.benchmark(economy, **{**settings, **own}), REPLICATIONS, progress)
+        for label, own in cases.items()
+    }
+    report = Responses(twins).report(series)
+    return Report(
+        title=title,
+        lead=report.lead,
+        tables=report.tables,
+        charts=report.charts,
+        notes=[*notes, *report.notes],
+        data=report.data,
+    )
+
+
+def numbers_report(
+    title: str,
+    heading: str,
+    table: pd.DataFrame,
+    form: str = ".3f",
+    notes: Sequence[str] = (),
+    charts: Sequence[Chart] = (),
+) -> Report:
+    """A table whose index names its rows and whose columns hold numbers."""
+    rows = [[str(name), *(figure(each, form) for each in row)] for name, row in table.iterrows()]
+    return Report(
+        title=title,
+        tables=[Table(heading, ["", *table.columns], rows)],
+        charts=charts,
+        notes=notes,
+        data={"table": table.reset_index()},
+    )
