@@ -76,7 +76,7 @@ class Economy(mesa.Model, Generic[Given]):
         self._mesa_step, self.step = self.step, self._step_unless_broken
         self._failure: Exception | None = None
 
-        self.setup, self.parameters, self.rule = setup, setup.parameters, setup.rule
+        self.setup, self.rule = setup, setup.rule
         self.market = market
         self.threads: int = setup.threads or numba.config.NUMBA_NUM_THREADS
         self.datacollector = Recorder(setup.bank_panel)
@@ -87,6 +87,11 @@ class Economy(mesa.Model, Generic[Given]):
         self._populate(_recast(cast, setup.agents), generations)
         self.insurer = self.populations["insurer"][0]
         self.regulator = self.populations["regulator"][0]
+
+    @property
+    def parameters(self) -> Given:
+        """Fixed for the model's life: compiled agents, forecasts and the start all rest on them."""
+        return self.setup.parameters
 
     @property
     def households(self) -> Population[Any]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from agents.draws import happens, uniform
 from agents.engine.columns import Column, columns_of
 from regulation.conditions import Conditions, Values
+from regulation.errors import InputError
 from regulation.rule import Rule, checked_requirement
 
 
@@ -57,6 +58,19 @@ class Agent(mesa.Agent):
     def befalls(self, stream: int, chance: float) -> bool:
         """Whether this period's draw is below `chance`. It is quicker than comparing `draw`."""
         return happens(self.draws_key, stream, self.row, chance)
+
+
+def checked(agent: Agent, method: str, answer: Any, highest: Any = 1.0) -> Any:
+    """A method's answer, refused unless it lies between 0 and `highest`."""
+    if isinstance(answer, float) and isinstance(highest, float):
+        allowed = 0.0 <= answer <= highest
+    else:
+        allowed = answer is not None and bool(np.all((answer >= 0) & (answer <= highest)))
+    if not allowed:
+        limit = f"{highest:g}" if isinstance(highest, float) else "what it was asked for"
+        given = np.array2string(np.asarray(answer), threshold=6, max_line_width=1000)
+        raise InputError(f"{type(agent).__name__}.{method} gave {given}, outside 0 to {limit}.")
+    return answer
 
 
 class Household(Agent):
@@ -111,7 +125,9 @@ class DepositInsurer(Agent):
 
     def resolve(self, banks: Any) -> None:
         """Make good the period's failures."""
-        self.payout = self.taxes = float(self.cover(banks.shortfall.copy()).sum())
+        shortfalls = banks.shortfall
+        covered = checked(self, "cover", self.cover(shortfalls.copy()), shortfalls)
+        self.payout = self.taxes = float(np.broadcast_to(covered, shortfalls.shape).sum())
 
 
 class Regulator(Agent):
@@ -127,6 +143,10 @@ class Regulator(Agent):
         """The capital ratio demanded under these conditions, of all banks or of each."""
         return checked_requirement(self.rule, conditions)
 
+    def demand(self, conditions: Conditions) -> Values:
+        """`requirement`, as the economy asks for it: checked even if a subclass changed it."""
+        return checked(self, "requirement", self.requirement(conditions))
+
     def announce(self, conditions: Conditions) -> None:
         """Tell the banks this period's requirement."""
-        self.model.banks.requirement = self.requirement(conditions)
+        self.model.banks.requirement = self.demand(conditions)

@@ -95,10 +95,12 @@ def lead_lines(outcomes: Mapping[str, Outcome]) -> list[str]:
         first.setup.sizes,
         {text: str(each.setup.rule) for text, each in outcomes.items()},
     )
+    own = ", ".join(each.__name__ for each in first.setup.agents)
     return [
         f"{sizes.entrepreneurs:,} entrepreneurs, {sizes.banks:,} banks and "
         f"{sizes.households:,} households, over {_span(first)}.",
         *(f"{text} = {rule}" for text, rule in rules.items() if text != rule),
+        *[f"Agents include {own}. The benchmark and the paper describe stock agents."] * bool(own),
     ]
 
 

@@ -92,7 +92,8 @@ class Run(Outcome):
         if self.setup.shocks:
             return pd.DataFrame()
         definition = self.definition
-        return leave_out_blocks(self.series.iloc[1:], definition.summarise, definition.memory)
+        left_out = leave_out_blocks(self.series.iloc[1:], definition.summarise, definition.memory)
+        return left_out.drop(columns=_never_happened(self.summary, self.benchmark), errors="ignore")
 
     def as_json(self) -> dict[str, Any]:
         return super().as_json() | {
@@ -144,9 +145,16 @@ def simulate(limit: Benchmark, progress: Progress = silently) -> Run:
     notes = list(dict.fromkeys([*limit.notes, *model.notes]))
     if unseen := [name for name in limit.summary.index if name not in summary]:
         notes.append(f"This run never met the conditions that define {', '.join(unseen)}.")
+    if not setup.shocks and (rare := _never_happened(summary, limit)):
+        notes.append(f"This run is too short to have seen any {', '.join(rare)}: 0 is no estimate.")
     if not setup.shocks and setup.periods < FEWEST_BLOCKS * definition.memory:
         notes.append(f"Standard errors need {FEWEST_BLOCKS * definition.memory} periods or more.")
     panel = model.datacollector.get_agent_vars_dataframe() if setup.bank_panel else None
     return Run(
         definition, limit.label, setup, summary, series, notes, benchmark=limit, bank_panel=panel
     )
+
+
+def _never_happened(summary: pd.Series, limit: Benchmark) -> list[str]:
+    """Statistics of rare events that the run missed. Their standard error would be a false 0."""
+    return [name for name, value in summary.items() if value == 0 < limit.summary[name].round(12)]

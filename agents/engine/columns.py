@@ -4,6 +4,8 @@ from typing import Any, Generic, Self, TypeVar, overload
 
 import numpy as np
 
+from regulation.errors import InputError
+
 Value = TypeVar("Value", float, int, bool)
 
 
@@ -11,6 +13,7 @@ class Column(Generic[Value]):
     """An attribute whose value is the agent's row of a column. It starts at zero."""
 
     def __init__(self, kind: type[Value]) -> None:
+        self._whole = kind is int
         self.dtype: np.dtype[Any] = np.dtype(kind)
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -24,6 +27,9 @@ class Column(Generic[Value]):
         return self if agent is None else agent._columns[self.name].item(agent.row)
 
     def __set__(self, agent: Any, value: Value) -> None:
+        if value is None or (self._whole and value % 1):
+            kind = "a whole number" if self._whole else "a number"
+            raise InputError(f"{type(agent).__name__}.{self.name} must be {kind}, not {value}.")
         agent._columns[self.name][agent.row] = value
 
 

@@ -32,7 +32,7 @@ def compiled(agent_class: AgentClass) -> AgentClass:
         if owner not in mesa.Agent.__mro__
         for name, member in vars(owner).items()
         if inspect.isfunction(member) or isinstance(member, property)
-        if not name.startswith("__") and name not in _PROVIDED_BY_ROW
+        if not name.startswith("__")
     }
     return agent_class
 
@@ -89,7 +89,8 @@ def _loop(
 
 @cache
 def _row(layout: Layout) -> Row:
-    return row_type(layout, _AS_SHIPPED[layout.agent_class])
+    members = _AS_SHIPPED[layout.agent_class]
+    return row_type(layout, {n: each for n, each in members.items() if n not in _PROVIDED_BY_ROW})
 
 
 @intrinsic

@@ -89,7 +89,8 @@ class Bank(roles.Bank):
             )
 
         def capital(rate: float) -> float:
-            return min(max(self.choose_capital(rate), self.requirement), 1.0)
+            chosen = roles.checked(self, "choose_capital", self.choose_capital(rate))
+            return max(float(chosen), self.requirement)
 
         def profit(rate: float) -> float:
             # A bank with no capital that is sure to fail is worth exactly nothing: not a root.

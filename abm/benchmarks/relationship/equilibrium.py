@@ -3,8 +3,9 @@
 Arrays hold the expansion first, then the recession.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -114,27 +115,23 @@ class BankProblem:
                 "private_return)."
             )
         # Each round cuts the rate until the last best capital breaks even, and chooses again.
-        while value > 1e-14:
+        # That usually ends in a few rounds, but it crawls when defaults are nearly certain.
+        for _ in range(12):
             if self.value(state, capital, lowest) > 0:
-                raise NoEquilibriumError(
-                    f"No equilibrium: in {name}s, first loans pay at any rate."
-                )
-            last, rate = rate, self._rate_that_pays_for(capital, state, lowest, rate)
+                raise NoEquilibriumError(f"No equilibrium: in {name}s, any loan rate would pay.")
+            last, rate = rate, _root(partial(self.value, state, capital), lowest, rate)
             if last - rate < 1e-14:
-                break
+                return rate, capital
             capital, value = self.best_capital(state, rate)
-        return rate, capital
+            if value <= 1e-14:
+                return rate, capital
+        rate = _root(lambda trial: self.best_capital(state, trial)[1], lowest, rate)
+        return rate, self.best_capital(state, rate)[0]
 
-    def _rate_that_pays_for(
-        self, capital: float, state: int, lowest: float, highest: float
-    ) -> float:
-        return brentq(
-            lambda rate: self.value(state, capital, rate) - 1e-15,
-            lowest,
-            highest,
-            xtol=1e-15,
-            maxiter=500,
-        )
+
+def _root(value_at: Callable[[float], float], lowest: float, highest: float) -> float:
+    """The rate at which a value turns positive. It may be exactly zero below that."""
+    return brentq(lambda rate: value_at(rate) - 1e-15, lowest, highest, xtol=1e-15, maxiter=500)
 
 
 @dataclass(frozen=True)
@@ -152,13 +149,20 @@ class Equilibrium(BankProblem):
 
     def violations(self) -> list[str]:
         """Where this solution lies outside the paper's assumptions."""
-        pledgeable = self.parameters.success_return
-        return [
-            f"In {state}s the first loan rate, {rate:.3%}, exceeds success_return, against "
-            "the paper's Assumption 1: borrowers pay the rest from their private return."
-            for state, rate in zip(STATES, self.loan_rates, strict=True)
-            if rate > pledgeable
-        ]
+        notes = []
+        for state, rate, capital in zip(STATES, self.loan_rates, self.capital, strict=True):
+            if rate > self.parameters.success_return:
+                notes.append(
+                    f"In {state}s the first loan rate, {rate:.3%}, exceeds success_return, against "
+                    "the paper's Assumption 1: borrowers pay the rest from their private return."
+                )
+            if capital < NEGLIGIBLE and self.parameters.setup_cost:
+                notes.append(
+                    f"In {state}s new banks hold no capital and almost always fail. With nothing "
+                    "to lose they lend at any rate that leaves a chance of profit, so the loan "
+                    "rate says little about the risk."
+                )
+        return notes
 
 
 def solve(parameters: RelationshipParameters, rule: Rule) -> Equilibrium:

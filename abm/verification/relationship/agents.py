@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from abm.benchmarks.relationship import STATES, long_run, published, solve
+from abm.benchmarks.relationship import STATES, limit_series, long_run, published, solve
 from abm.benchmarks.relationship.published import CASES, TABLE_4
 from abm.cycle import Year
 from abm.economies.relationship.statistics import MEASURES, summarise
@@ -36,6 +36,32 @@ def decisions(trial: Trial) -> Section:
             if not name.startswith("buffer")
         ]
     return Section("agents' loan rates and capital", checks)
+
+
+def certain_years(trial: Trial) -> Section:
+    """Years so good or so bad that luck plays no part, through every change of state.
+
+    Agents then differ from the continuum only in lending whole loans.
+    """
+    book, good, bad = 500, 40.0, -40.0
+    states = (False, True, True, False, False, False, True, True, True)
+    factors = (good, good, good, good, bad, good, good, bad, good)
+    years, checks = list(map(Year, states, factors)), []
+    for case in TABLE_4:
+        # Row 1 inherits a year of ordinary luck.
+        found = live_through(trial, CASES[case], Sizes(book, 1, 2), years, "").loc[2:]
+        limit = limit_series(solve(*CASES[case]), years).loc[2:]
+        for name in (
+            "credit_rationing",
+            "bank_failure_rate",
+            "insurer_payout",
+            "output",
+            "welfare",
+        ):
+            row = (found[name] - limit[name]).abs().idxmax()
+            label = f"{case}: {name}, row {row}"
+            checks.append(meets_benchmark(label, limit[name][row], found[name][row], 0.0, 2 / book))
+    return Section("agents in years with no default or with nothing else", checks)
 
 
 def estimates(trial: Trial, case: str) -> dict[str, Estimate]:

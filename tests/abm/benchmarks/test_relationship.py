@@ -77,3 +77,13 @@ def test_banks_and_benchmark_find_the_same_rate_and_capital_by_separate_routes(l
         assume(False)
     chosen = ["loan_rate", "opening_capital"]
     np.testing.assert_allclose(run.series[chosen], run.benchmark.series[chosen], atol=1e-6)
+
+
+def test_the_corner_in_which_unregulated_banks_hold_nothing_is_reported():
+    assert "hold no capital" in solve("none", pd_recession=0.05).notes[0]
+
+
+def test_a_riskless_expansion_is_solved():
+    # Then a bank holds just the capital that covers its setup cost.
+    found = solve("none", pd_expansion=1e-9).summary
+    assert found["capital_expansion"] + found["loan_rate_expansion"] == approx(0.03, abs=1e-4)

@@ -128,3 +128,57 @@ def test_a_statistic_whose_state_never_came_is_left_out_and_named():
     result = run(shocks=["recession=0"])
     assert "loan_rate_recession" not in result.summary
     assert "loan_rate_recession" in result.notes[0]
+
+
+def overriding(role, **methods):
+    return type("Mine", (role,), methods)
+
+
+@pytest.mark.parametrize(
+    "subclass",
+    [
+        overriding(
+            Entrepreneur, defaults=lambda self: not self.bank.is_new or Entrepreneur.defaults(self)
+        ),
+        overriding(DepositInsurer, cover=lambda self, shortfalls: 0.0),
+        overriding(
+            Bank, ration=lambda self: Bank.ration(self) // (2 if self.market.recession else 1)
+        ),
+    ],
+)
+def test_agents_who_go_wrong_only_in_the_second_year_or_a_crisis_fail_verification(subclass):
+    checks = abm.verify("relationship", agents=[subclass]).checks
+    assert checks[checks["section"].str.contains("no default")]["ok"].eq(False).any()
+
+
+@pytest.mark.parametrize(
+    ("subclass", "message"),
+    [
+        (overriding(Bank, ration=lambda self: 0.9), "must be a whole number, not 0.9"),
+        (overriding(Bank, ration=lambda self: -5), "ration gave a negative"),
+        (overriding(Bank, choose_capital=lambda self, rate: 8), "choose_capital gave 8"),
+        (overriding(Bank, choose_capital=lambda self, rate: None), "choose_capital gave None"),
+        (overriding(Regulator, requirement=lambda self, seen: -0.05), "requirement gave -0.05"),
+        (overriding(DepositInsurer, cover=lambda self, owed: owed + 1), "cover gave"),
+    ],
+)
+def test_an_impossible_answer_from_an_override_is_named(subclass, message):
+    with pytest.raises(abm.InputError, match=message):
+        run(agents=[subclass])
+
+
+def test_an_event_that_never_happened_gets_no_standard_error():
+    result = run(rule="flat:ratio=0.12", entrepreneurs=20_000, banks=1)
+    assert result.summary["bank_failure_rate"] == 0
+    assert "bank_failure_rate" not in result.std_errors
+    assert "bank_failure_rate" in result.notes[-1]
+
+
+def test_a_report_says_when_agents_are_not_the_papers():
+    assert "NoBuffer" in run(agents=[NoBuffer]).report().lead[-1]
+
+
+def test_parameters_cannot_change_under_compiled_agents():
+    model = abm.build("relationship", **SMALL)
+    with pytest.raises(AttributeError):
+        model.parameters = model.parameters.replace(setup_cost=0.02)
