@@ -59,7 +59,7 @@ def random_bits(key: int, stream: int, agent: int) -> np.uint32:
 @law
 def uniform(key: int, stream: int, agent: int) -> float:
     """One agent's draw from a stream, strictly between 0 and 1."""
-    return (np.int32(random_bits(key, stream, agent)) + 0.5) * 2.0**-32 + 0.5
+    return np.int32(random_bits(key, stream, agent)) * 2.0**-32 + (0.5 + 2.0**-33)
 
 
 @law

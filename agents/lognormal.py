@@ -1,44 +1,88 @@
-"""Log-normal draws with no branch and no library call, so that a loop of them vectorises."""
+"""Log-normal draws as polynomials in single precision, which processors do eight at a time.
+
+Library functions would be called one agent at a time, at ten times the cost. These are good to
+about six digits, far finer than any population can resolve.
+"""
 
 import math
+from collections.abc import Callable
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+from numpy import float32, int32
 from scipy.special import ndtri
 
-from agents.engine.compilation import law
+from agents.engine.compilation import inlined_law
 
-# The normal quantile is tabled at tail chances whose bits are evenly spaced: 256 for each halving.
-# So the table is as fine far out as near the middle, and straight lines are good to 1e-6.
-_SPARE_BITS = 52 - 8
-_FIRST_CELL, _LAST_CELL = (np.array([2.0**-34, 0.5]).view(np.int64) >> _SPARE_BITS).tolist()
-_DEPTHS = -ndtri((np.arange(_FIRST_CELL, _LAST_CELL + 2) << _SPARE_BITS).view(np.float64))
-_ROUNDER = 1.5 * 2.0**52
+_ROOT_HALF_BITS = int(float32(math.sqrt(0.5)).view(int32))
+_ROUNDER = float32(1.5 * 2**23)
 """Adding this leaves a number's nearest integer in the low bits."""
+_OFFSET, _CENTRE = 5.0, 4.0
 
 
-@law
-def normal_from(uniform: float) -> float:
+def _fit(function: Callable[[Any], Any], low: float, high: float, degree: int) -> Any:
+    """Coefficients, lowest first, of the polynomial through Chebyshev's points."""
+    series = np.polynomial.Chebyshev.interpolate(function, degree, [low, high])
+    return tuple(series.convert(kind=np.polynomial.Polynomial).coef.astype(float32))
+
+
+def _quantile_over_gap(depth: Any) -> Any:
+    """The normal quantile of u over 2u - 1, which is smooth in the `depth` of `normal_from`."""
+    product = 2.0 ** (_OFFSET - (depth + _CENTRE) ** 2)
+    gap = np.sqrt(1.0 - product)
+    return -ndtri(product / (2.0 + 2.0 * gap)) / gap
+
+
+_LOGARITHM = _fit(lambda x: np.log2(1 + x) / x, math.sqrt(0.5) - 1, math.sqrt(2) - 1, 7)
+_QUANTILE = _fit(_quantile_over_gap, _OFFSET**0.5 - _CENTRE, (_OFFSET + 31) ** 0.5 - _CENTRE, 14)
+_POWER = _fit(np.exp2, -0.5, 0.5, 5)
+
+
+@intrinsic
+def _polynomial(typing_context: Any, coefficients: Any, point: Any) -> Any:
+    """Estrin's scheme with fused steps, so that a lone call and a vectorised loop round alike."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        terms, power = cgutils.unpack_tuple(builder, arguments[0]), arguments[1]
+        while len(terms) > 1:
+            pairs = zip_longest(terms[::2], terms[1::2])
+            terms = [builder.fma(high, power, low) if high else low for low, high in pairs]
+            power = builder.fmul(power, power)
+        return terms[0]
+
+    return types.float32(coefficients, types.float32), build
+
+
+@inlined_law
+def _log2(number: float32) -> float32:
+    bits = float32(number).view(int32)
+    doublings = int32(int32(bits - _ROOT_HALF_BITS) >> 23)
+    excess = int32(bits - int32(doublings << 23)).view(float32) - float32(1.0)
+    return excess * _polynomial(_LOGARITHM, excess) + float32(doublings)
+
+
+@inlined_law
+def _exp2(power: float32) -> float32:
+    rounded = float32(power + _ROUNDER)
+    scale = int32((rounded.view(int32) + 127) << 23).view(float32)
+    return scale * _polynomial(_POWER, power - (rounded - _ROUNDER))
+
+
+@inlined_law
+def normal_from(uniform: float) -> float32:
     """The normal quantile of an agent's draw."""
-    bits = np.float64(min(uniform, 1.0 - uniform)).view(np.int64)
-    cell = np.uint64((bits >> _SPARE_BITS) - _FIRST_CELL)
-    along = np.int32((bits >> (_SPARE_BITS - 30)) & (2**30 - 1)) * 2.0**-30
-    near, far = _DEPTHS[cell], _DEPTHS[cell + np.uint64(1)]
-    return math.copysign(near + along * (far - near), uniform - 0.5)
+    below, above = float32(uniform), float32(1.0 - uniform)
+    depth = np.sqrt(float32(_OFFSET - 2.0) - _log2(below * above)) - float32(_CENTRE)
+    return (below - above) * _polynomial(_QUANTILE, depth)
 
 
-@law
-def exponential(power: float) -> float:
-    """e to a power within 700 of zero, to eight digits."""
-    doublings = np.float64(power * (1.0 / math.log(2.0)) + _ROUNDER)
-    rest = power - (doublings - _ROUNDER) * math.log(2.0)
-    square = rest * rest
-    low = 1.0 + rest + square * (1 / 2 + rest * (1 / 6))
-    high = 1 / 24 + rest * (1 / 120) + square * (1 / 720 + rest * (1 / 5040))
-    scale = np.int64((doublings.view(np.int64) + 1023) << 52).view(np.float64)
-    return (low + square * square * high) * scale  # type: ignore[return-value]
-
-
-@law
+@inlined_law
 def lognormal_from(uniform: float, spread: float) -> float:
-    """A log-normal number of mean 1, whose logarithm has standard deviation `spread`."""
-    return exponential(spread * (normal_from(uniform) - 0.5 * spread))
+    """A log-normal number of mean 1, whose logarithm has standard deviation `spread`, up to 8."""
+    slope = spread / math.log(2.0)
+    power = float32(slope) * normal_from(uniform) - float32(0.5 * spread * slope)
+    return np.float64(_exp2(power))

@@ -1,5 +1,6 @@
 """Finding the prices at which the agents' summed plans fit together."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -10,8 +11,13 @@ from abm.solvers.differences import forward_slopes
 from abm.solvers.system import Array
 from agents.errors import NoEquilibriumError
 
-TOLERANCE = 1e-12
+TOLERANCE = 1e-11
 QUICK_STEPS = 12
+
+
+def _length(excess: Array) -> float:
+    """No entry exceeds it. For a few numbers this is quicker than NumPy."""
+    return math.hypot(*excess.tolist())
 
 
 class Auctioneer:
@@ -60,7 +66,7 @@ class Auctioneer:
     def _update_from(self, prices: Array) -> bool:
         """Broyden's method. It gives up as soon as it stops gaining."""
         inverse, excess = self._inverse_slopes, self._call(prices)
-        worst = np.abs(excess).max()
+        worst = _length(excess)
         for _ in range(QUICK_STEPS):
             if worst <= TOLERANCE:
                 self._inverse_slopes = inverse
@@ -68,12 +74,14 @@ class Auctioneer:
             step = -inverse @ excess
             prices, before, bound = prices + step, excess, 2 * worst
             excess = self._call(prices)
-            worst = np.abs(excess).max()
+            worst = _length(excess)
             if not worst < bound:
                 break
-            if worst > 1e3 * TOLERANCE:  # smaller changes are mostly rounding
+            if worst > 1e2 * TOLERANCE:  # smaller changes are mostly rounding
                 implied = inverse @ (excess - before)
-                inverse = inverse + np.outer(step - implied, step @ inverse) / (step @ implied)
+                inverse = inverse + ((step - implied) / (step @ implied))[:, None] * (
+                    step @ inverse
+                )
         return False
 
     def _search_from(self, prices: Array) -> None:

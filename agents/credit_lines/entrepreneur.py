@@ -31,6 +31,8 @@ class Entrepreneur(roles.Entrepreneur):
     """Risk neutral and impatient. It stakes all that it has on one project a quarter."""
 
     capital = Column(float)
+    need = Column(float, single=True)
+    """This quarter's liquidity need."""
 
     def net_worth(self) -> float:
         """Its wage, and its capital's rent and price [18]."""
@@ -54,12 +56,17 @@ class Entrepreneur(roles.Entrepreneur):
     def plan(self) -> Plan:
         return Plan(self.net_worth(), self.choose_investment())
 
+    def learn_need(self) -> None:
+        self.need = self.liquidity_need()
+
     def run_project(self) -> Project:
         """Draw on the credit line or be liquidated; then keep part of any proceeds [19]."""
-        given, investment, need = self.parameters, self.choose_investment(), self.liquidity_need()
+        given, investment, need = self.parameters, self.choose_investment(), self.need
         liquidated = need > self.market.cutoff
         continued = 0.0 if liquidated else investment
-        succeeded = continued if self.befalls(SUCCESS, given.success_probability) else 0.0
+        succeeded = continued
+        if given.success_probability < 1.0:
+            succeeded *= self.befalls(SUCCESS, given.success_probability)
         own_yield = (given.project_return - given.pledgeable_return) / given.success_probability
         self.capital = kept = (1.0 - self.market.consumed_share) * own_yield * succeeded
         return Project(liquidated, investment - continued, need * continued, succeeded, kept)

@@ -35,18 +35,22 @@ class Respondents:
 
     def total(self, method: str) -> Any:
         """Have every agent act, and sum their answers, field by field for named tuples."""
-        parts = self.answers(method)[0]
-        return self._shaped(method, (parts[0] if len(parts) == 1 else parts.sum(axis=0)).tolist())
+        return self._shaped(method, self._sums(method))
 
     def mean(self, method: str) -> Any:
         """As `total`, per agent."""
-        return self._shaped(method, (self.answers(method)[0].sum(axis=0) / len(self)).tolist())
+        count = len(self)
+        return self._shaped(method, [each / count for each in self._sums(method)])
 
     def total_by_bank(self, method: str) -> Any:
         """As `total`, with an array of one sum a bank in place of each number."""
         parts, firsts = self.answers(method)
         sums = parts if len(parts) == len(firsts) else np.add.reduceat(parts, firsts)
         return self._shaped(method, sums.T)
+
+    def _sums(self, method: str) -> list[float]:
+        parts = self.answers(method)[0]
+        return (parts[0] if len(parts) == 1 else parts.sum(axis=0)).tolist()
 
     def _shaped(self, method: str, sums: Any) -> Any:
         answer = answer_type(self.agent_class, method)

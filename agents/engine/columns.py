@@ -10,11 +10,14 @@ Value = TypeVar("Value", float, int, bool)
 
 
 class Column(Generic[Value]):
-    """An attribute whose value is the agent's row of a column. It starts at zero."""
+    """An attribute whose value is the agent's row of a column. It starts at zero.
 
-    def __init__(self, kind: type[Value]) -> None:
+    A `single` column of floats has seven digits, and takes half the memory and time.
+    """
+
+    def __init__(self, kind: type[Value], *, single: bool = False) -> None:
         self._whole = kind is int
-        self.dtype: np.dtype[Any] = np.dtype(kind)
+        self.dtype: np.dtype[Any] = np.dtype(np.float32 if single else kind)
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name

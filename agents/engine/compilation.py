@@ -15,17 +15,27 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without checks for division by zero a loop can be vectorised; the ledger catches any NaN.
 OPTIONS = {"error_model": "numpy", "nogil": True}
+INLINED = {**OPTIONS, "forceinline": True}
 
 
 def law(function: Function) -> Function:
     """Compile a function of numbers, so that Python and the compiled loops can both call it."""
+    return _compile(function, OPTIONS)
+
+
+def inlined_law(function: Function) -> Function:
+    """A law that is always copied into its caller, as a loop needs in order to vectorise."""
+    return _compile(function, INLINED)
+
+
+def _compile(function: Function, options: dict[str, Any]) -> Function:
     folder = cache_folder()
     if folder is None:
-        return numba.njit(**OPTIONS)(function)
+        return numba.njit(**options)(function)
     # numba reads the setting here, once. Restoring it leaves the user's own functions alone.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return numba.njit(cache=True, **OPTIONS)(function)
+        return numba.njit(cache=True, **options)(function)
     finally:
         numba.config.CACHE_DIR = previous
 

@@ -70,7 +70,8 @@ class AverageAgents(CompiledRows):
     def __init__(
         self, model: Any, agent_class: type, groups: NDArray[np.int64], bank_columns: Columns
     ) -> None:
-        self._members = groups[:, None]
+        # A lone group is asked often while markets clear, and plain numbers are quicker.
+        self._sizes = int(groups[0]) if len(groups) == 1 else groups
         self._means = {name: np.full(len(groups), np.nan) for name in columns_of(agent_class)}
         super().__init__(model, agent_class, self._means, np.ones_like(groups), bank_columns)
         self._count = int(groups.sum())
@@ -78,11 +79,17 @@ class AverageAgents(CompiledRows):
     def hold(self, totals: Mapping[str, Any]) -> None:
         """Take each group's totals of the columns that will be read."""
         for name, total in totals.items():
-            np.divide(total, self._members[:, 0], out=self._means[name])
+            self._means[name][:] = total / self._sizes
 
     def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         each, firsts = super().answers(method)
-        return each * self._members, firsts
+        np.multiply(each.T, self._sizes, out=each.T)
+        return each, firsts
+
+    def _sums(self, method: str) -> list[float]:
+        if isinstance(self._sizes, int):
+            return [each * self._sizes for each in super().answers(method)[0][0].tolist()]
+        return super()._sums(method)
 
 
 def _dtypes(columns: Columns) -> tuple[tuple[str, str], ...]:

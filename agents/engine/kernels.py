@@ -3,20 +3,18 @@
 import hashlib
 import inspect
 from collections.abc import Callable, Mapping
-from functools import cache, partial
+from functools import cache
 from operator import attrgetter
 from types import FunctionType
 from typing import Any, TypeVar
 
 import mesa
 import numba
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 
 from agents.engine.answers import answer_type, empty_sums
-from agents.engine.compilation import law
-from agents.engine.rows import INLINED, Layout, Row, move_to, row_opener, row_type
+from agents.engine.compilation import INLINED, law
+from agents.engine.row_loop import sum_over_rows
+from agents.engine.rows import Layout, Row, row_opener, row_type
 
 AgentClass = TypeVar("AgentClass", bound=type)
 
@@ -39,10 +37,16 @@ def compiled(agent_class: AgentClass) -> AgentClass:
 
 def compiled_members(agent_class: type) -> Mapping[str, Any] | None:
     """A class's methods and properties, or `None` unless compiled code would be true to them."""
-    members = _AS_SHIPPED.get(agent_class)
-    if members and attrgetter(*members)(agent_class) == tuple(members.values()):
-        return members
-    return None
+    if agent_class not in _AS_SHIPPED:
+        return None
+    look_up, shipped = _fingerprint(agent_class)
+    return _AS_SHIPPED[agent_class] if look_up(agent_class) == shipped else None
+
+
+@cache
+def _fingerprint(agent_class: type) -> tuple[Callable[[type], Any], tuple[Any, ...]]:
+    members = _AS_SHIPPED[agent_class]
+    return attrgetter(*members), tuple(members.values())
 
 
 @cache
@@ -80,10 +84,8 @@ def _loop(
     """
     for block in range(len(blocks)):
         agent = _open_row(columns, parameters, market, key, bank_columns, blocks[block, 2])
-        total = _NOTHING
-        for row in range(blocks[block, 0], blocks[block, 1]):
-            total = _add(total, _act(move_to(agent, row)))
-        for field, value in enumerate(_as_floats(total)):
+        total = sum_over_rows(_act, agent, blocks[block, 0], blocks[block, 1], _NOTHING)
+        for field, value in enumerate(total):
             totals[block, field] = value
 
 
@@ -91,35 +93,3 @@ def _loop(
 def _row(layout: Layout) -> Row:
     members = _AS_SHIPPED[layout.agent_class]
     return row_type(layout, {n: each for n, each in members.items() if n not in _PROVIDED_BY_ROW})
-
-
-@intrinsic
-def _add(typing_context: Any, total: Any, answer: Any) -> Any:
-    """Running totals plus an answer, which is nothing, a number or a tuple of numbers."""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        if answer == types.none:
-            return arguments[0]
-        if isinstance(answer, types.BaseTuple):
-            terms = list(zip(cgutils.unpack_tuple(builder, arguments[1]), answer, strict=True))
-        else:
-            terms = [(arguments[1], answer)]
-        sums = []
-        for kind, so_far, term in zip(
-            total, cgutils.unpack_tuple(builder, arguments[0]), terms, strict=True
-        ):
-            value = context.cast(builder, *term, kind)
-            # Only this sum may be reordered, so that it vectorises. Its order is fixed in a block.
-            add = partial(builder.fadd, flags=["reassoc"]) if kind == types.float64 else builder.add
-            sums.append(add(so_far, value))
-        return context.make_tuple(builder, total, sums)
-
-    return total(total, answer), build
-
-
-@intrinsic
-def _as_floats(typing_context: Any, total: Any) -> Any:
-    floats = types.UniTuple(types.float64, len(total))
-    return floats(total), lambda context, builder, _, given: context.cast(
-        builder, given[0], total, floats
-    )

@@ -91,9 +91,9 @@ class Population(Respondents, Generic[Member]):
     def is_stock(self) -> bool:
         """Whether every agent behaves as shipped: no subclass, and no method replaced."""
         members = compiled_members(self.agent_class)
-        return members is not None and all(
-            members.keys().isdisjoint(vars(agent)) for agent in self._made.values()
-        )
+        if members is None or not self._made:
+            return members is not None
+        return all(members.keys().isdisjoint(vars(agent)) for agent in self._made.values())
 
     @property
     def engine(self) -> Engine:
@@ -128,7 +128,7 @@ class Population(Respondents, Generic[Member]):
         """
         if self.engine == "objects":
             return self
-        by_bank = any(isinstance(total, np.ndarray) for total in totals.values())
+        by_bank = np.ndarray in map(type, totals.values())
         average = self._average_by_bank if by_bank else self._average
         average.hold(totals)
         return average

@@ -19,9 +19,7 @@ from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import intrinsic, models, overload_attribute, overload_method, register_model
 
-from agents.engine.compilation import OPTIONS
-
-INLINED = {**OPTIONS, "forceinline": True}
+from agents.engine.compilation import INLINED
 
 
 @dataclass(frozen=True)
@@ -96,18 +94,6 @@ def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str
     value = context.cast(builder, arguments[1], given, row.columns[name])
     cell = builder.gep(getattr(agent, name), [agent.row])
     context.pack_value(builder, row.columns[name], value, cell)
-
-
-@intrinsic
-def move_to(typing_context: Any, row: Row, index: Any) -> Any:
-    """The same view of the world, from another row."""
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        agent = cgutils.create_struct_proxy(row)(context, builder, value=arguments[0])
-        agent.row = arguments[1]
-        return agent._getvalue()
-
-    return row(row, types.intp), build
 
 
 def row_type(layout: Layout, members: Mapping[str, Any]) -> Row:

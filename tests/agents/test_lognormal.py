@@ -1,28 +1,24 @@
 import math
 
 import numpy as np
+import pytest
 from pytest import approx
 from scipy.special import ndtri
 from scipy.stats import lognorm
 
-from agents.lognormal import exponential, lognormal_from, normal_from
+from agents.lognormal import lognormal_from, normal_from
 
 TAILS = np.geomspace(2.0**-33, 0.5, 2000)
+DRAWS = np.concatenate([TAILS, 1 - TAILS])
 
 
-def test_the_tabled_quantile_holds_over_every_possible_draw():
-    draws = np.concatenate([TAILS, 1 - TAILS])
-    assert [normal_from(each) for each in draws] == approx(ndtri(draws), abs=2e-6)
+def test_the_quantile_holds_over_every_possible_draw():
+    assert [normal_from(each) for each in DRAWS] == approx(ndtri(DRAWS), abs=2e-6)
 
 
-def test_the_exponential_has_eight_digits():
-    powers = np.linspace(-50, 50, 1001)
-    assert [exponential(each) / math.exp(each) for each in powers] == approx(
-        np.ones(1001), rel=1e-8
-    )
-
-
-def test_lognormal_draws_have_mean_one():
-    exact = lognorm(0.44, scale=math.exp(-(0.44**2) / 2))
+@pytest.mark.parametrize("spread", [0.28, 0.44, 5.0])
+def test_lognormal_draws_have_the_quantiles_of_one_with_mean_one(spread):
+    exact = lognorm(spread, scale=math.exp(-(spread**2) / 2))
     assert exact.mean() == approx(1)
-    assert [lognormal_from(each, 0.44) for each in TAILS] == approx(exact.ppf(TAILS), rel=1e-6)
+    found = np.array([lognormal_from(each, spread) for each in DRAWS])
+    assert np.abs(np.log(found / exact.ppf(DRAWS))).max() < 4e-6 * spread

@@ -75,6 +75,7 @@ class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):
         self.banks.first_loans = projects.investment - projects.net_worth
 
     def run_projects(self) -> None:
+        self.entrepreneurs.do("learn_need")
         self.banks.receive(self.entrepreneurs.total_by_bank("run_project"))
 
     def pay_households(self) -> None:
