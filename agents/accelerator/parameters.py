@@ -18,6 +18,16 @@ class AcceleratorParameters(Parameters):
     wealth_pooling: float = parameter(
         1.0, "-", "share", "Net worth that entrepreneurs pool each quarter; agents only", ge=0, le=1
     )
+    # Under Basel II a windfall of 1% of net worth leaves no equilibrium, and 1,000 entrepreneurs'
+    # joint luck is 2% a quarter. With infinitely many there is none to insure.
+    luck_insurance: float = parameter(
+        0.98,
+        "-",
+        "share",
+        "Entrepreneurs' joint luck that households bear; agents only",
+        ge=0,
+        le=1,
+    )
 
     capital_share: float = parameter(
         0.35, "alpha", "share of output", "Elasticity of output to capital", gt=0, lt=1
@@ -59,6 +69,18 @@ class AcceleratorParameters(Parameters):
     )
     inflation_response: float = parameter(
         0.11, "zeta", "elasticity", "Of the policy rate to last quarter's inflation", ge=0, le=10
+    )
+
+    # The paper gives no variances. These are fractions of the shocks in the studies: a tenth of
+    # 25bp a year, a tenth of 1% for spending, and less for productivity, whose shocks add up.
+    policy_shock_sd: float = parameter(
+        0.0000625, "-", "log points", "Spread of random surprises in the policy rate", ge=0, le=0.01
+    )
+    productivity_shock_sd: float = parameter(
+        0.0002, "-", "log points", "Spread of productivity's innovations", ge=0, le=0.1
+    )
+    spending_shock_sd: float = parameter(
+        0.001, "-", "log points", "Spread of government spending's innovations", ge=0, le=0.1
     )
 
     # With these three on, the economy in levels gives the paper's log-linear figures. With them

@@ -1,5 +1,5 @@
 """Aguiar and Drumond's (2009) economy with representative agents, in levels."""
 
-from abm.benchmarks.accelerator.solution import DRIVERS, solve
+from abm.benchmarks.accelerator.solution import DRIVERS, drivers, solve
 
-__all__ = ["DRIVERS", "solve"]
+__all__ = ["DRIVERS", "drivers", "solve"]

@@ -137,8 +137,8 @@ def _banks(
     # The paper assumes, rather than derives, that bank equity must match the return on capital.
     promised = ahead.capital_return if c.has_bank_equity else now.deposit_rate
     return {
-        "capital requirement": now.requirement - average,  # 7, 19
-        "marginal requirement": now.marginal_requirement - marginal,
+        "capital requirement": now.requirement - average - now.extra_requirement,  # 7, 19
+        "marginal requirement": now.marginal_requirement - marginal - now.extra_requirement,
         "loan pricing": now.loan_rate - now.deposit_rate - equity_cost,  # 9, 21
         "return on bank equity": now.equity_return - promised,
     }

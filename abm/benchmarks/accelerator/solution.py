@@ -12,16 +12,37 @@ from abm.solvers import System, steady_state
 from agents.accelerator.parameters import AcceleratorParameters
 from regulation import Rule
 
-DRIVERS: Mapping[str, Driver] = {
-    "policy_rate": Driver("Log surprise in the quarterly policy rate; 0.000625 is 25bp a year"),
-    "productivity": Driver("Log of total factor productivity; a change lasts", persistence=1.0),
-    "spending": Driver("Log of government spending over its normal level", persistence=0.95),
-}
+
+def drivers(parameters: AcceleratorParameters) -> Mapping[str, Driver]:
+    """What a shock can move, with the random shocks that these parameters give it."""
+    return {
+        "policy_rate": Driver(
+            "Log surprise in the quarterly policy rate; 0.000625 is 25bp a year",
+            innovation_sd=parameters.policy_shock_sd,
+        ),
+        "productivity": Driver(
+            "Log of total factor productivity; a change lasts",
+            persistence=1.0,
+            innovation_sd=parameters.productivity_shock_sd,
+        ),
+        "spending": Driver(
+            "Log of government spending over its normal level",
+            persistence=0.95,
+            innovation_sd=parameters.spending_shock_sd,
+        ),
+        "extra_requirement": Driver("Added to the rule's capital ratio", duration="permanent"),
+    }
+
+
+DRIVERS = drivers(AcceleratorParameters())
+"""The drivers at the default parameters."""
 
 
 def solve(parameters: AcceleratorParameters, rule: Rule) -> DynamicBenchmark:
     """The economy under `rule`. One that demands nothing gives the variant without bank equity."""
     calibration, steady = calibrate(parameters, rule)
     persistence = {name: driver.persistence for name, driver in DRIVERS.items()}
+    # Decision rules take any change in the requirement to be for good, as it usually is.
+    persistence["extra_requirement"] = 1.0
     system = System(VARIABLES, persistence, partial(conditions, parameters, calibration, rule))
     return DynamicBenchmark(system, steady_state(system, steady), partial(report, parameters))

@@ -1,0 +1,45 @@
+"""Bank capital, the financial accelerator and monetary policy."""
+
+from abm.benchmarks.accelerator import DRIVERS
+from abm.benchmarks.accelerator.presets import presets
+from abm.definition import COMMON_MEASURES, Definition, Measure
+from abm.economies.accelerator.model import DYNAMICS, AcceleratorEconomy
+from abm.sizes import Sizes
+from agents.accelerator.parameters import AcceleratorParameters
+
+DEFINITION = Definition(
+    name="accelerator",
+    title="Bank capital, the financial accelerator and monetary policy",
+    source="Aguiar and Drumond (2009)",
+    period="quarter",
+    parameters=AcceleratorParameters,
+    model=AcceleratorEconomy,
+    benchmark=DYNAMICS.solution,
+    presets=presets,
+    compared=("none", "basel1", "basel2"),
+    drivers=DRIVERS,
+    sizes=Sizes(entrepreneurs=100_000, banks=100, households=100).adapt,
+    periods=200,
+    shocked_periods=20,
+    memory=100,
+    measures={
+        **COMMON_MEASURES,
+        "hours": Measure("Hours", percent=False),
+        "capital": Measure("Capital", percent=False),
+        "capital_price": Measure("Price of capital", percent=False),
+        "net_worth": Measure("Entrepreneurs' net worth", percent=False),
+        "leverage": Measure("Entrepreneurs' leverage", percent=False),
+        "bonds": Measure("Banks' bonds", percent=False),
+        "deposits": Measure("Deposits", percent=False),
+        "bank_equity": Measure("Bank equity", percent=False),
+        "inflation": Measure("Inflation"),
+        "nominal_rate": Measure("Policy rate"),
+        "deposit_rate": Measure("Deposit rate"),
+        "loan_rate": Measure("Required return on loans"),
+        "finance_premium": Measure("External finance premium"),
+        "liquidity_premium": Measure("Liquidity premium"),
+    },
+    headline=("output", "loans", "requirement", "bank_failure_rate"),
+    charted=("output", "investment", "inflation", "loans", "finance_premium", "requirement"),
+    filtered=("output", "investment", "loans"),
+)

@@ -1,0 +1,103 @@
+"""What the agents would do at the prices called out, and how far that is from clearing."""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from abm.economies.accelerator import firms
+from abm.economies.accelerator.supervision import supervise
+from regulation.conditions import Conditions
+
+if TYPE_CHECKING:
+    from abm.economies.accelerator.model import AcceleratorEconomy
+
+PRICES = (
+    "hours",
+    "investment",
+    "markup",
+    "inflation",
+    "cutoff",
+    "planned_cutoff",
+    "loan_rate",
+    "loans",
+)
+
+
+class Plans(NamedTuple):
+    """Totals per head."""
+
+    output: float
+    new_capital: float
+    price_dispersion: float
+    net_worth: float
+    consumption: float
+    price_values: firms.PriceValues
+    conditions: Conditions
+    excess_demands: dict[str, float]
+
+
+def gather(economy: "AcceleratorEconomy") -> Plans:
+    """Plans are made before any own return is drawn, so they hold what agents expect of them."""
+    given, market, past = economy.parameters, economy.market, economy.past
+    if not all(getattr(market, name) > 0.0 for name in PRICES):
+        raise FloatingPointError("Every price must be positive.")
+    new_capital = firms.build_capital(given, market, past.capital)
+    wholesale = firms.produce_wholesale(given, market, economy.productivity, past.capital)
+    retail = firms.retail_prices(given, market.inflation, past.price_dispersion)
+    output, capital = wholesale / retail.dispersion, economy.old_capital + new_capital
+    _look_ahead(economy, capital, retail.dispersion)
+
+    count = len(economy.entrepreneurs)
+    lenders = economy.banks.pooled(collateral=past.capital * count)
+    claims, market.leverage = lenders.total("claim"), lenders.mean("choose_leverage")
+    borrowers = economy.entrepreneurs.pooled(capital=past.capital * count).mean("plan")
+    conditions = supervise(economy, output, borrowers.net_worth, borrowers.assets)
+    lenders = economy.banks.pooled(requirement=economy.requirement * len(economy.banks))
+    households = economy.households.pooled().mean("plan")
+    values = firms.value_prices(given, market, output / households.consumption)
+
+    demand = (
+        households.consumption
+        + economy.leavers_consume(borrowers.net_worth, borrowers.leavers_equity)
+        + market.investment
+        + economy.spending
+        + economy.monitoring_uses(claims.seized / count)
+    )
+    excess_demands = {
+        "labour": market.hours - households.hours,
+        "goods": demand / output - 1,
+        "capital": borrowers.assets / (market.capital_price * capital) - 1,
+        "retail prices": values.cost_value / values.sales_value - retail.reset_price,
+        "old loans": claims.proceeds / count / (past.loan_rate * past.loans) - 1,
+        "demand for loans": borrowers.bid - market.loan_rate,
+        "supply of loans": lenders.mean("choose_loan_rate") - market.loan_rate,
+        "new loans": (borrowers.assets - borrowers.net_worth) / market.loans - 1,
+    }
+    return Plans(
+        output,
+        new_capital,
+        retail.dispersion,
+        borrowers.net_worth,
+        households.consumption,
+        values,
+        conditions,
+        excess_demands,
+    )
+
+
+def _look_ahead(economy: "AcceleratorEconomy", capital: float, dispersion: float) -> None:
+    """Form the forecasts, and post the returns on saving that follow from them [8]."""
+    market = economy.market
+    economy.forecast(
+        capital=capital,
+        capital_price=market.capital_price,
+        inflation=market.inflation,
+        price_dispersion=dispersion,
+        loans=market.loans,
+        loan_rate=market.loan_rate,
+        nominal_rate=economy.nominal_rate,
+    )
+    if not min(market.expected_inflation, market.expected_consumption) > 0.0:
+        raise FloatingPointError("These prices are too far from normal to forecast from.")
+    market.deposit_rate = economy.nominal_rate / market.expected_inflation
+    # The paper assumes that bank equity, where there is any, must match the return on capital.
+    has_equity = economy.calibration.has_bank_equity
+    market.equity_return = market.expected_capital_return if has_equity else market.deposit_rate

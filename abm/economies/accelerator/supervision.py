@@ -1,0 +1,64 @@
+"""What the regulator is shown of the planned loans, and what it demands of them."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from agents.accelerator.contract import contract_at
+from regulation.conditions import Conditions
+from regulation.errors import InputError
+
+if TYPE_CHECKING:
+    from abm.economies.accelerator.model import AcceleratorEconomy
+
+QUARTERS = 4
+NEARBY = np.array([1.0, 1.0 - 1e-5, 1.0 + 1e-5])
+"""The planned cutoff, a slightly lower one and a slightly higher one."""
+
+
+def supervise(
+    economy: "AcceleratorEconomy", output: float, net_worth: float, assets: float
+) -> Conditions:
+    """Post the average and the marginal requirement [19, 21], and return what they rest on.
+
+    A larger loan makes a borrower riskier, which a rule may punish. So the regulator is also
+    asked about a little less and a little more, at the same aggregates.
+    """
+    market = economy.market
+    terms = contract_at(market.planned_cutoff * NEARBY, economy.parameters)
+    chosen = np.asarray(terms.leverage)
+    leverages = chosen * (assets / net_worth / chosen[0])
+    if not leverages.min() > 1.0:
+        raise FloatingPointError("Nobody would borrow on these terms.")
+    books = np.array([leverages, terms.default_rate, terms.loss_given_default]).T.tolist()
+    planned, fewer, more = shown = [
+        Conditions(
+            exposure=(leverage - 1) * net_worth,
+            default_probability=1 - (1 - default_rate) ** QUARTERS,
+            loss_given_default=loss,
+            borrower_leverage=leverage,
+            credit=assets - net_worth,
+            output=output,
+            normal_credit=economy.normal.loans,
+            normal_output=economy.normal.output,
+            productivity=economy.productivity,
+            equity_spread=QUARTERS * (market.expected_capital_return - market.deposit_rate),
+        )
+        for leverage, default_rate, loss in books
+    ]
+    ratio, if_fewer, if_more = (_ask(economy, each) for each in shown)
+    slope = (if_more - if_fewer) / (more.need("exposure") - fewer.need("exposure"))
+    economy.requirement = ratio + economy.drivers.extra_requirement
+    market.marginal_requirement = economy.requirement + slope * planned.need("exposure")
+    economy.banks.requirement = economy.requirement
+    return planned
+
+
+def _ask(economy: "AcceleratorEconomy", conditions: Conditions) -> float:
+    try:
+        return float(economy.regulator.requirement(conditions))
+    except InputError as refusal:
+        if economy.period == 0:
+            raise
+        # The rule had an answer in normal times, so it is the prices called out that are wrong.
+        raise FloatingPointError(str(refusal)) from refusal

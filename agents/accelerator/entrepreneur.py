@@ -1,0 +1,106 @@
+"""An entrepreneur who borrows to hold capital. Brackets give Aguiar and Drumond's equations."""
+
+from typing import NamedTuple
+
+from agents import roles
+from agents.accelerator.shares import lenders_gain, shares_at
+from agents.draws import stream
+from agents.engine.columns import Column
+from agents.engine.kernels import compiled
+from agents.lognormal import lognormal_from
+
+RETURN, STAY = stream("own return"), stream("staying in business")
+
+
+class Plan(NamedTuple):
+    net_worth: float
+    assets: float
+    leavers_equity: float
+    bid: float
+    """The loan rate at which it would choose the planned cutoff."""
+
+
+class Repayment(NamedTuple):
+    """Where a borrower's assets went."""
+
+    defaults: bool
+    repaid: float
+    """To the bank, with what it seized."""
+    seized: float
+    leavers_equity: float
+    borrowers_net_worth: float
+
+
+class Purchase(NamedTuple):
+    collateral: float
+    """In units of capital."""
+    loans: float
+
+
+@compiled
+class Entrepreneur(roles.Entrepreneur):
+    """Risk neutral, so it stakes all that it has. One who leaves is replaced in the same row."""
+
+    capital = Column(float)
+    net_worth = Column(float)
+
+    def own_return(self) -> float:
+        """What its capital earned this quarter, over what capital earned in general."""
+        return lognormal_from(self.draw(RETURN), self.parameters.return_sd)
+
+    def chance_of_staying(self) -> float:
+        return self.parameters.survival_rate
+
+    def choose_assets(self, net_worth: float) -> float:
+        """As much as its bank will finance [1]."""
+        return self.market.leverage * net_worth
+
+    def bid_for_loan(self) -> float:
+        """The loan rate at which more leverage is just worth the higher cutoff it brings [1]."""
+        given, cutoff = self.parameters, self.market.planned_cutoff
+        lent, seized = shares_at(cutoff, given.return_sd)
+        gain = lenders_gain(cutoff, given.return_sd, given.monitoring_cost)
+        worth = (1.0 - lent) * gain + lent - given.monitoring_cost * seized
+        return self.market.expected_capital_return * worth
+
+    def plan(self) -> Plan:
+        """What it expects to have and to buy, before it learns its own return."""
+        given, market = self.parameters, self.market
+        lent, _ = shares_at(market.cutoff, given.return_sd)
+        capital = self._after_pooling(self.capital, market.mean_capital)
+        equity = (1.0 - lent) * market.capital_payoff * capital
+        kept = self.chance_of_staying() * equity
+        net_worth = kept + market.entrepreneur_wage
+        return Plan(net_worth, self.choose_assets(net_worth), equity - kept, self.bid_for_loan())
+
+    def repay(self) -> Repayment:
+        """Pay up or hand everything over; then stay or leave, and earn a wage."""
+        market = self.market
+        usual = market.capital_payoff * self.capital
+        assets, owed = self.own_return() * usual, market.cutoff * usual
+        defaults = assets < owed
+        repaid = assets if defaults else owed
+        equity = assets - repaid
+        kept = equity if self.befalls(STAY, self.chance_of_staying()) else 0.0
+        self.net_worth = net_worth = kept + market.entrepreneur_wage
+        return Repayment(defaults, repaid, assets if defaults else 0.0, equity - kept, net_worth)
+
+    def order_capital(self) -> float:
+        """The assets that it wants, now that it knows its net worth."""
+        return self.choose_assets(self._stake())
+
+    def invest(self) -> Purchase:
+        """Pool its net worth, buy the capital allotted to it, and borrow the difference."""
+        market, net_worth = self.market, self._stake()
+        assets = market.allotted_share * self.choose_assets(net_worth)
+        self.net_worth = net_worth
+        self.capital = capital = assets * (1.0 / market.capital_price)
+        return Purchase(capital, assets - net_worth)
+
+    def _stake(self) -> float:
+        market = self.market
+        return self._after_pooling(market.insurance_factor * self.net_worth, market.mean_net_worth)
+
+    def _after_pooling(self, own: float, mean: float) -> float:
+        pooled = self.parameters.wealth_pooling
+        return (1.0 - pooled) * own + pooled * mean
