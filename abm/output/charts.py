@@ -28,6 +28,7 @@ SPARE_COLOURS = ("#332288", "#aa4499", "#44aa99", "#999933", "#882255", "#88ccee
 LINES: dict[str, dict[str, Any]] = {
     "agents": {"linestyle": "-", "linewidth": 1.4, "alpha": 0.85},
     "benchmark": {"linestyle": "--", "linewidth": 1.6},
+    "first order": {"linestyle": "-.", "linewidth": 0.9},
     "paper": {"linestyle": ":", "linewidth": 1.6},
 }
 MARKS: dict[str, dict[str, Any]] = {
