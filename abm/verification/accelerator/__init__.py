@@ -1,12 +1,12 @@
 """Verification of the accelerator economy.
 
-Allowances are for the bias of a finite size. Joint luck moves output by about 0.09 over the root
-of the population, and a response changes by about a quarter for each 1% that output starts from
-normal. That change has mean zero; the allowances cover its square, with room for the financial
-series, which move up to seven times as far.
+Allowances are for the bias of a finite size: the economy is curved, so luck of mean zero has an
+effect of order one over the population. They are far wider for responses, which change with the
+state that a shock meets.
 """
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 from abm.benchmarks.accelerator.experiments import LITERAL_PROSE, REGIMES, TIGHTENING
 from abm.experiments.responses import Twins
@@ -45,12 +45,20 @@ def all_sections(trial: Trial) -> Iterator[Section]:
     raised = {"basel1": lab.twins(rule="basel1", shocks="extra_requirement=0.01", periods=8)}
     yield response_section("a requirement of 9%", raised, RESPONSES, allowance=0.005)
 
-    lab = Laboratory(trial, ECONOMY, {}, replications=3)
-    gaps = {
-        size: lab.gap("output", rule="basel2", shocks="spending=0", entrepreneurs=size, periods=50)
-        for size in (1_000, 10_000, 100_000, 1_000_000)
+    # Luck lingers for years, so many short runs measure its size better than a few long ones.
+    lab = Laboratory(trial, ECONOMY, {}, replications=11)
+    cases: dict[str, dict[str, Any]] = {
+        "output under basel2": {"rule": "basel2"},
+        "output under none, luck uninsured": {"rule": "none", "parameters": {"luck_insurance": 0}},
     }
-    yield convergence_section(ECONOMY, "entrepreneurs", {"output": gaps})
+    gaps = {
+        name: {
+            size: lab.gap("output", shocks="spending=0", entrepreneurs=size, periods=6, **case)
+            for size in (1_000, 10_000, 100_000, 1_000_000)
+        }
+        for name, case in cases.items()
+    }
+    yield convergence_section(ECONOMY, "entrepreneurs", gaps)
 
 
 def _first_prices(twins: Mapping[str, Twins]) -> Section:
