@@ -73,16 +73,18 @@ def _exp2(power: float32) -> float32:
 
 
 @inlined_law
-def normal_from(uniform: float) -> float32:
-    """The normal quantile of an agent's draw."""
-    below, above = float32(uniform), float32(1.0 - uniform)
-    depth = np.sqrt(float32(_OFFSET - 2.0) - _log2(below * above)) - float32(_CENTRE)
-    return (below - above) * _polynomial(_QUANTILE, depth)
+def normal_from(bits: int) -> float32:
+    """The normal quantile of the uniform draw that these 32 bits make."""
+    signed = int32(bits)
+    from_end = int32(int32(signed ^ (signed >> 31)) ^ int32(2**31 - 1))
+    tail = (float32(from_end) + float32(0.5)) * float32(2.0**-32)
+    depth = np.sqrt(float32(_OFFSET - 2.0) - _log2(tail - tail * tail)) - float32(_CENTRE)
+    return float32(signed) * float32(2.0**-31) * _polynomial(_QUANTILE, depth)
 
 
 @inlined_law
-def lognormal_from(uniform: float, spread: float) -> float:
+def lognormal_from(bits: int, spread: float) -> float:
     """A log-normal number of mean 1, whose logarithm has standard deviation `spread`, up to 8."""
     slope = spread / math.log(2.0)
-    power = float32(slope) * normal_from(uniform) - float32(0.5 * spread * slope)
+    power = float32(slope) * normal_from(bits) - float32(0.5 * spread * slope)
     return np.float64(_exp2(power))

@@ -6,8 +6,9 @@ import mesa
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.draws import happens, uniform
+from agents.draws import happens, random_bits, uniform
 from agents.engine.columns import Column, columns_of
+from agents.lognormal import lognormal_from
 from regulation.conditions import Conditions, Values
 from regulation.errors import InputError
 from regulation.rule import Rule, checked_requirement
@@ -54,6 +55,10 @@ class Agent(mesa.Agent):
     def draw(self, stream: int) -> float:
         """This agent's uniform draw for this period. Asking again gives the same number."""
         return uniform(self.draws_key, stream, self.row)
+
+    def draw_lognormal(self, stream: int, spread: float) -> float:
+        """The same draw as a log-normal number of mean 1. `spread` is the s.d. of its logarithm."""
+        return lognormal_from(random_bits(self.draws_key, stream, self.row), spread)
 
     def befalls(self, stream: int, chance: float) -> bool:
         """Whether this period's draw is below `chance`. It is quicker than comparing `draw`."""

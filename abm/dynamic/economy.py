@@ -44,6 +44,8 @@ class DynamicEconomy(Economy[Given]):
             if field.startswith(FORECAST)
         ]
         self._state = benchmark.system.vector(benchmark.steady)
+        self._ahead, self._impact = self._state.copy(), benchmark.decision_rules.impact
+        self._guessable = [(name, self._places[name]) for name in prices if name in self._places]
         self._auctioneer = Auctioneer(market, prices, self.excess_demands)
         vars(market).update({n: v for n, v in vars(self.normal).items() if n in prices})
         self.endow()
@@ -73,10 +75,15 @@ class DynamicEconomy(Economy[Given]):
         """Fill the market's forecasts, given each of the benchmark's states as plans imply it."""
         for name, value in planned.items():
             self._state[self._places[name]] = value
-        ahead = self.expectations.forecast(self.period, self._state).tolist()
+        self._ahead = self.expectations.forecast(self.period, self._state)
+        ahead = self._ahead.tolist()
         for field, place in self._forecasts:
             setattr(self.market, field, ahead[place])
 
     def clear_markets(self) -> None:
-        """Start from last period's prices, and failing that from normal ones."""
-        self._auctioneer.clear(self.period, [self._normal_prices])
+        """Start from the prices that the news suggests; failing that, from last or normal ones."""
+        drivers = slice(-self._impact.shape[1], None)
+        likely = self._ahead + self._impact @ (self._state[drivers] - self._ahead[drivers])
+        last = {name: getattr(self.market, name) for name in self._normal_prices}
+        vars(self.market).update({name: float(likely[place]) for name, place in self._guessable})
+        self._auctioneer.clear(self.period, [last, self._normal_prices])

@@ -61,7 +61,7 @@ def runs_report(
             _parameters(first),
         ],
         charts=[_summary_chart(definition, table), _series_chart(first, sources)],
-        notes=_notes(runs),
+        notes=merged_notes({text: run.notes for text, run in runs.items()}),
         data=data,
         manifest=manifest_of(command, definition.name, {t: run.setup for t, run in runs.items()}),
     )
@@ -122,14 +122,14 @@ def _span(outcome: Outcome) -> str:
     return f"{setup.periods:,} {outcome.definition.period}s; seed {setup.seed}; shocks: {shocks}"
 
 
-def _notes(runs: Mapping[str, Run]) -> list[str]:
+def merged_notes(notes: Mapping[str, Sequence[str]]) -> list[str]:
     """Each note once, naming its rules unless it holds for all."""
     rules: dict[str, list[str]] = {}
-    for text, run in runs.items():
-        for note in run.notes:
+    for text, own in notes.items():
+        for note in own:
             rules.setdefault(note, []).append(text)
     return [
-        note if len(texts) == len(runs) else f"Under {', '.join(texts)}: {note}"
+        note if len(texts) == len(notes) else f"Under {', '.join(texts)}: {note}"
         for note, texts in rules.items()
     ]
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from abm.definition import Measure
 from abm.experiments.manifest import manifest_of
-from abm.experiments.presentation import lead_lines
+from abm.experiments.presentation import lead_lines, merged_notes
 from abm.experiments.runs import Benchmark, solve_benchmark
 from abm.output.report import Chart, Panel, Report, Result, Table, Trace, figure, records
 from abm.progress import Progress, silently, tracked
@@ -50,6 +50,8 @@ class Twins:
         rows = self.table.loc[series]
         if self.benchmark.definition.measures.get(series, Measure("", percent=False)).percent:
             return 100 * rows, "percentage points"
+        if not rows["unshocked"].all():
+            return rows, "change in level"
         return 100 * rows.div(rows["unshocked"], axis="index"), "%"
 
 
@@ -126,7 +128,7 @@ class Responses(Result):
             lead=[*lead_lines(limits), f"Means of {count} pairs of runs."],
             tables=[peak_table(self._twins, series)],
             charts=[response_chart("Impulse responses", self._twins, series)],
-            notes=[f"Under {text}: {n}" for text, each in self._twins.items() for n in each.notes],
+            notes=merged_notes({text: each.notes for text, each in self._twins.items()}),
             data={"responses": self.table.reset_index()},
             manifest=manifest,
         )

@@ -10,8 +10,10 @@ from abm.solvers import NoConvergenceError, newton
 from abm.solvers.differences import forward_slopes
 from abm.solvers.system import Array
 from agents.errors import NoEquilibriumError
+from regulation.errors import InputError
 
-TOLERANCE = 1e-11
+TOLERANCE = 1e-9
+"""Of relative excess demand. Households bear what is left, so the books close regardless."""
 QUICK_STEPS = 12
 
 
@@ -37,6 +39,7 @@ class Auctioneer:
 
     def clear(self, period: int, fallbacks: Sequence[Mapping[str, float]] = ()) -> None:
         """Start from the market's prices, then from each fallback. The last call is the answer."""
+        self._objection = ""
         first = {name: getattr(self._market, name) for name in self._prices}
         with np.errstate(all="ignore"):
             if self._inverse_slopes is not None and self._update_from(self._vector(first)):
@@ -48,7 +51,7 @@ class Auctioneer:
                     failure = error
         raise NoEquilibriumError(
             f"In period {period} no prices clear the markets. {failure} A shock may be too large, "
-            "or the population too small."
+            f"or the population too small.{self._objection}"
         )
 
     def _vector(self, prices: Mapping[str, float]) -> Array:
@@ -59,6 +62,9 @@ class Auctioneer:
         try:
             excess = self._excess_demands()
         except ArithmeticError:  # where compiled code gives NaN, plain Python may raise
+            return np.full(len(prices), np.nan)
+        except InputError as objection:  # such as a rule's, to a wild trial price
+            self._objection = f" At some prices tried: {objection}"
             return np.full(len(prices), np.nan)
         self._markets = list(excess)
         return np.array(list(excess.values()))
@@ -77,7 +83,7 @@ class Auctioneer:
             worst = _length(excess)
             if not worst < bound:
                 break
-            if worst > 1e2 * TOLERANCE:  # smaller changes are mostly rounding
+            if worst > TOLERANCE:  # smaller changes are mostly rounding
                 implied = inverse @ (excess - before)
                 inverse = inverse + ((step - implied) / (step @ implied))[:, None] * (
                     step @ inverse

@@ -7,7 +7,6 @@ from agents.accelerator.shares import lenders_gain, shares_at
 from agents.draws import stream
 from agents.engine.columns import Column
 from agents.engine.kernels import compiled
-from agents.lognormal import lognormal_from
 
 RETURN, STAY = stream("own return"), stream("staying in business")
 
@@ -37,16 +36,23 @@ class Purchase(NamedTuple):
     loans: float
 
 
+class Holdings(NamedTuple):
+    capital: float
+    net_worth: float
+
+
 @compiled
 class Entrepreneur(roles.Entrepreneur):
     """Risk neutral, so it stakes all that it has. One who leaves is replaced in the same row."""
 
     capital = Column(float)
     net_worth = Column(float)
+    luck = Column(float, single=True)
+    """This quarter's own return."""
 
     def own_return(self) -> float:
         """What its capital earned this quarter, over what capital earned in general."""
-        return lognormal_from(self.draw(RETURN), self.parameters.return_sd)
+        return self.draw_lognormal(RETURN, self.parameters.return_sd)
 
     def chance_of_staying(self) -> float:
         return self.parameters.survival_rate
@@ -73,11 +79,14 @@ class Entrepreneur(roles.Entrepreneur):
         net_worth = kept + market.entrepreneur_wage
         return Plan(net_worth, self.choose_assets(net_worth), equity - kept, self.bid_for_loan())
 
+    def learn_return(self) -> None:
+        self.luck = self.own_return()
+
     def repay(self) -> Repayment:
         """Pay up or hand everything over; then stay or leave, and earn a wage."""
         market = self.market
         usual = market.capital_payoff * self.capital
-        assets, owed = self.own_return() * usual, market.cutoff * usual
+        assets, owed = self.luck * usual, market.cutoff * usual
         defaults = assets < owed
         repaid = assets if defaults else owed
         equity = assets - repaid
@@ -96,6 +105,9 @@ class Entrepreneur(roles.Entrepreneur):
         self.net_worth = net_worth
         self.capital = capital = assets * (1.0 / market.capital_price)
         return Purchase(capital, assets - net_worth)
+
+    def holdings(self) -> Holdings:
+        return Holdings(self.capital, self.net_worth)
 
     def _stake(self) -> float:
         market = self.market

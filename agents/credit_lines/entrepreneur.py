@@ -6,7 +6,6 @@ from agents import roles
 from agents.draws import stream
 from agents.engine.columns import Column
 from agents.engine.kernels import compiled
-from agents.lognormal import lognormal_from
 
 LIQUIDITY, SUCCESS = stream("liquidity need"), stream("project's success")
 
@@ -46,7 +45,7 @@ class Entrepreneur(roles.Entrepreneur):
 
     def liquidity_need(self) -> float:
         """What the project turns out to need midway, per good invested."""
-        return lognormal_from(self.draw(LIQUIDITY), self.parameters.liquidity_shock_sd)
+        return self.draw_lognormal(LIQUIDITY, self.parameters.liquidity_shock_sd)
 
     def bid_for_capital(self) -> float:
         """The price at which it would just want to keep one more unit of capital [20]."""
@@ -58,6 +57,9 @@ class Entrepreneur(roles.Entrepreneur):
 
     def learn_need(self) -> None:
         self.need = self.liquidity_need()
+
+    def holdings(self) -> float:
+        return self.capital
 
     def run_project(self) -> Project:
         """Draw on the credit line or be liquidated; then keep part of any proceeds [19]."""

@@ -9,10 +9,12 @@ class Market:
 
     hours_per_household: float = 0.0
     capital_price: float = 0.0
-    consumed_share: float = 0.0
-    """Of a project's proceeds. Entrepreneurs are indifferent at the right price, so it clears."""
+    entrepreneur_capital: float = 0.0
+    """What they will keep, per head. They are indifferent at the right price, so it clears."""
     requirement: float = 0.0
 
+    consumed_share: float = 0.0
+    """Of a project's proceeds."""
     wage: float = 0.0
     entrepreneur_wage: float = 0.0
     rent: float = 0.0

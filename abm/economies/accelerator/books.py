@@ -12,9 +12,9 @@ if TYPE_CHECKING:
 
 def accounts(economy: "AcceleratorEconomy") -> Accounts:
     market, banks, weight = economy.market, economy.banks, economy.weight
-    households, entrepreneurs = economy.households, economy.entrepreneurs
-    held = weight * entrepreneurs.capital.sum()
-    borrowed = market.capital_price * held - weight * entrepreneurs.net_worth.sum()
+    households, holdings = economy.households, economy.entrepreneurs.mean("holdings")
+    held = holdings.capital
+    borrowed = market.capital_price * held - holdings.net_worth
     used = sum(economy.spent) + market.investment + economy.spending
     return {
         "bank balance sheets": (

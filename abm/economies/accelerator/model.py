@@ -45,6 +45,11 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
             fixed.discount_factor, fixed.liquidity_weight, fixed.leisure_weight, fixed.seized_share
         )
         super().__init__(setup, CAST, market, DYNAMICS, plans.PRICES)
+        if insured := setup.parameters.luck_insurance:
+            self.notes.append(
+                f"Households bear {insured:.0%} of entrepreneurs' joint luck (luck_insurance), so "
+                "aggregates are smoother than those of an uninsured population of this size."
+            )
 
     def step(self) -> None:
         self.hear_news()
@@ -101,6 +106,7 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
         return 0.0 if given.monitoring_is_fee else given.monitoring_cost * seized
 
     def collect_loans(self) -> None:
+        self.entrepreneurs.do("learn_return")
         self.banks.receive(self.entrepreneurs.total_by_bank("repay"))
 
     def make_loans(self) -> None:

@@ -6,7 +6,6 @@ import numpy as np
 
 from agents.accelerator.contract import contract_at
 from regulation.conditions import Conditions
-from regulation.errors import InputError
 
 if TYPE_CHECKING:
     from abm.economies.accelerator.model import AcceleratorEconomy
@@ -46,19 +45,9 @@ def supervise(
         )
         for leverage, default_rate, loss in books
     ]
-    ratio, if_fewer, if_more = (_ask(economy, each) for each in shown)
+    ratio, if_fewer, if_more = (float(economy.regulator.demand(each)) for each in shown)
     slope = (if_more - if_fewer) / (more.need("exposure") - fewer.need("exposure"))
     economy.requirement = ratio + economy.drivers.extra_requirement
     market.marginal_requirement = economy.requirement + slope * planned.need("exposure")
     economy.banks.requirement = economy.requirement
     return planned
-
-
-def _ask(economy: "AcceleratorEconomy", conditions: Conditions) -> float:
-    try:
-        return float(economy.regulator.requirement(conditions))
-    except InputError as refusal:
-        if economy.period == 0:
-            raise
-        # The rule had an answer in normal times, so it is the prices called out that are wrong.
-        raise FloatingPointError(str(refusal)) from refusal

@@ -20,7 +20,7 @@ def accounts(economy: "CreditLinesEconomy") -> Accounts:
         + weight * economy.settlement.equity_costs
     )
     held = (
-        weight * economy.entrepreneurs.capital.sum()
+        weight * economy.entrepreneurs.total("holdings")
         + economy.household_weight * economy.households.capital.sum()
     )
     return {

@@ -15,7 +15,7 @@ from agents.errors import NoEquilibriumError
 
 CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
 DYNAMICS = Dynamics(solve, drivers)
-PRICES = ("hours_per_household", "capital_price", "consumed_share", "requirement")
+PRICES = ("hours_per_household", "capital_price", "entrepreneur_capital", "requirement")
 
 
 class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):

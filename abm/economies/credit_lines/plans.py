@@ -41,10 +41,11 @@ def gather(economy: "CreditLinesEconomy") -> Plans:
     net_worth, investment = weight * projects.net_worth, weight * projects.investment
     loans = investment - net_worth + price * offer.drawn * investment
     proceeds = offer.continued * given.entrepreneur_return * investment
+    market.consumed_share = 1 - market.entrepreneur_capital / proceeds
     economy.forecast(
         capital=(1 - given.depreciation) * economy.capital
         + offer.continued * given.project_return * investment,
-        entrepreneur_capital=(1 - market.consumed_share) * proceeds,
+        entrepreneur_capital=market.entrepreneur_capital,
     )
     households = economy.households.pooled().mean("plan")
     consumption = (1 - given.entrepreneur_share) * households.consumption
