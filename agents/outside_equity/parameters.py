@@ -55,6 +55,13 @@ class OutsideEquityParameters(Parameters):
     government_share: float = parameter(
         0.2, "G/Y", "share of output", "Constant public spending, over steady output", ge=0, lt=1
     )
+    # No loan defaults here. These two are only shown to rules that weigh risk.
+    default_probability: float = parameter(
+        0.01, "PD", "a year", "Nominal chance of default that a rule is shown", gt=0, lt=1
+    )
+    loss_given_default: float = parameter(
+        0.45, "LGD", "share", "Nominal loss in default that a rule is shown", gt=0, le=1
+    )
     constraint_may_slacken: bool = parameter(
         False, "", "switch", "Let the incentive constraint go slack; the paper holds it binding"
     )

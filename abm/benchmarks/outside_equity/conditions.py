@@ -17,9 +17,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from abm.benchmarks.outside_equity.banking import divertible, issued_ratio, legal_minimum
+from abm.benchmarks.outside_equity.banking import divertible, issued_ratio
 from abm.solvers import Period
 from agents.outside_equity.parameters import OutsideEquityParameters
+from agents.outside_equity.supervision import supervised
 from regulation.conditions import Values
 from regulation.rule import Rule
 
@@ -68,7 +69,8 @@ class Equilibrium:
             "asset_return": now.asset_payoff / past.capital_price,
             "deposit_return": now.deposit_return,
             "incentive_multiplier": now.incentive_multiplier,
-            # The average bank never fails.
+            # No firm defaults, and the average bank never fails.
+            "default_rate": 0.0,
             "bank_failure_rate": 0.0,
             "insurer_payout": 0.0,
         }
@@ -150,4 +152,6 @@ class Equilibrium:
 
     def _legal_minimum(self, now: Period) -> Values:
         credit = now.capital_price * now.capital
-        return legal_minimum(self.rule, credit, now.output, self.normal_credit, self.normal_output)
+        normal = self.normal_credit, self.normal_output
+        seen = supervised(self.parameters, credit, now.output, *normal)
+        return self.rule.requirement(seen) + now.extra_requirement

@@ -12,6 +12,7 @@ from regulation.rule import Rule
 
 DRIVERS: Mapping[str, Driver] = {
     "capital_quality": Driver("Relative change in inherited capital, as the quarter opens"),
+    "extra_requirement": Driver("Added to the rule's ratio", duration="permanent"),
 }
 
 

@@ -2,10 +2,11 @@
 
 from scipy.optimize import brentq
 
-from abm.benchmarks.outside_equity.banking import divertible, issued_ratio, legal_minimum
+from abm.benchmarks.outside_equity.banking import divertible, issued_ratio
 from abm.solvers import Period
 from agents.errors import NoEquilibriumError
 from agents.outside_equity.parameters import OutsideEquityParameters
+from agents.outside_equity.supervision import supervised
 from regulation.rule import Rule
 
 
@@ -19,8 +20,8 @@ def steady_values(parameters: OutsideEquityParameters, rule: Rule) -> dict[str, 
     asset_return = 1.0 / parameters.discount_factor
     for _ in range(200):
         real = _real_side(parameters, asset_return)
-        minimum = legal_minimum(rule, real.capital, real.output, real.capital, real.output)
-        ratio = float(issued_ratio(parameters, minimum))
+        seen = supervised(parameters, real.capital, real.output, real.capital, real.output)
+        ratio = float(issued_ratio(parameters, rule.requirement(seen)))
         banks = _banks(parameters, ratio)
         if abs(banks.asset_return - asset_return) < 1e-14:
             return _variables(parameters, real, banks, ratio)

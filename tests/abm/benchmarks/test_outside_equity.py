@@ -129,8 +129,8 @@ def test_a_loss_that_wipes_out_banks_net_worth_is_refused():
 
 
 def test_a_rule_cannot_use_what_the_economy_lacks():
-    with pytest.raises(InputError, match="default_probability"):
-        benchmark("irb")
+    with pytest.raises(InputError, match="borrower_leverage"):
+        benchmark("leverage-weighted")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,24 @@
+"""What a rule is shown, by the agents' regulator and by the benchmark alike."""
+
+from agents.outside_equity.parameters import OutsideEquityParameters
+from regulation.conditions import Conditions, Values
+
+
+def supervised(
+    parameters: OutsideEquityParameters,
+    credit: Values,
+    output: Values,
+    normal_credit: float,
+    normal_output: float,
+) -> Conditions:
+    """Firms have no net worth and shares earn the deposit rate: there is no leverage or spread."""
+    return Conditions(
+        exposure=credit,
+        default_probability=parameters.default_probability,
+        loss_given_default=parameters.loss_given_default,
+        credit=credit,
+        output=output,
+        normal_credit=normal_credit,
+        normal_output=normal_output,
+        productivity=1.0,
+    )
