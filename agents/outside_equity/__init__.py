@@ -1,1 +1,8 @@
-"""The outside-equity economy (Sato 2020): banks whose leverage an agency problem limits."""
+"""The agents of the outside-equity economy (Sato 2020). Subclass one to change it."""
+
+from agents.outside_equity.bank import Bank
+from agents.outside_equity.entrepreneur import Entrepreneur
+from agents.outside_equity.household import Household
+from agents.roles import DepositInsurer, Regulator
+
+__all__ = ["Bank", "DepositInsurer", "Entrepreneur", "Household", "Regulator"]

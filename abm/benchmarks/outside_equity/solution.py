@@ -12,7 +12,7 @@ from regulation.rule import Rule
 
 DRIVERS: Mapping[str, Driver] = {
     "capital_quality": Driver("Relative change in inherited capital, as the quarter opens"),
-    "extra_requirement": Driver("Added to the rule's ratio", duration="permanent"),
+    "extra_requirement": Driver("Added to the rule's legal minimum", duration="permanent"),
 }
 
 
@@ -20,6 +20,6 @@ def solve(parameters: OutsideEquityParameters, rule: Rule) -> DynamicBenchmark:
     """The benchmark around the rule's own steady state."""
     values = steady_values(parameters, rule)
     equilibrium = Equilibrium(parameters, rule, values["capital"], values["output"])
-    persistence = {name: driver.persistence for name, driver in DRIVERS.items()}
+    persistence = {"capital_quality": 0.0, "extra_requirement": 1.0}
     system = System(tuple(values), persistence, equilibrium.conditions)
     return DynamicBenchmark(system, steady_state(system, values), equilibrium.report)

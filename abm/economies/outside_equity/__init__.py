@@ -1,0 +1,61 @@
+"""Countercyclical requirements on the outside equity of leverage-constrained banks."""
+
+from abm.benchmarks.outside_equity import DRIVERS, REGIMES, presets
+from abm.definition import COMMON_MEASURES, Definition, Measure, Solution
+from abm.economies.outside_equity.model import DYNAMICS, OutsideEquityEconomy, binding_note
+from abm.economy import Setup
+from abm.sizes import Sizes
+from agents.outside_equity.parameters import OutsideEquityParameters
+
+USUAL = Sizes(entrepreneurs=50_000, banks=50_000, households=100)
+MOST_ADAPTED_BANKS = 1_000_000
+
+
+def sizes(entrepreneurs: int | None, banks: int | None, households: int | None) -> Sizes:
+    """One firm a bank, unless both numbers are given."""
+    banks = banks or min(entrepreneurs or USUAL.banks, MOST_ADAPTED_BANKS)
+    return USUAL.adapt(entrepreneurs or banks, banks, households)
+
+
+def benchmark(setup: Setup[OutsideEquityParameters]) -> Solution:
+    """The limit, with a warning if it holds binding a constraint that should be slack."""
+    solution = DYNAMICS.solution(setup)
+    multipliers = solution.series["incentive_multiplier"]
+    notes = [binding_note(setup.parameters, *each) for each in enumerate(multipliers)]
+    return Solution(solution.summary, solution.series, [note for note in notes if note][:1])
+
+
+DEFINITION = Definition(
+    name="outside-equity",
+    title="Countercyclical requirements on banks' outside equity",
+    source="Sato (2020)",
+    period="quarter",
+    parameters=OutsideEquityParameters,
+    model=OutsideEquityEconomy,
+    benchmark=benchmark,
+    presets=presets,
+    compared=REGIMES,
+    drivers=DRIVERS,
+    sizes=sizes,
+    periods=200,
+    shocked_periods=40,
+    memory=500,
+    measures={
+        **COMMON_MEASURES,
+        "requirement": Measure("Outside-equity ratio"),
+        "legal_minimum": Measure("Legal minimum"),
+        "net_worth_ratio": Measure("Net worth over assets"),
+        "bank_net_worth": Measure("Banks' net worth", percent=False),
+        "outside_equity": Measure("Outside equity", percent=False),
+        "deposits": Measure("Deposits", percent=False),
+        "hours": Measure("Hours", percent=False),
+        "capital": Measure("Capital", percent=False),
+        "capital_price": Measure("Price of capital", percent=False),
+        "equity_price": Measure("Price of an outside share", percent=False),
+        "asset_return": Measure("Gross return on assets", percent=False),
+        "deposit_return": Measure("Gross return on deposits", percent=False),
+        "incentive_multiplier": Measure("Incentive multiplier"),
+    },
+    headline=("output", "loans", "bank_net_worth", "requirement"),
+    charted=("output", "consumption", "investment", "loans", "bank_net_worth", "requirement"),
+)

@@ -1,0 +1,121 @@
+"""The outside-equity economy as a Mesa model."""
+
+from abm.benchmarks.outside_equity import DRIVERS, solve
+from abm.dynamic.dynamics import Dynamics
+from abm.dynamic.economy import DynamicEconomy
+from abm.economies.outside_equity import books, plans, start
+from abm.economy import Setup
+from abm.ledger import Accounts
+from agents.errors import NoEquilibriumError
+from agents.outside_equity import Bank, DepositInsurer, Entrepreneur, Household, Regulator
+from agents.outside_equity.market import Market
+from agents.outside_equity.parameters import OutsideEquityParameters
+from regulation.errors import InputError
+
+CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
+DYNAMICS = Dynamics(solve, lambda parameters: DRIVERS)
+PRICES = (
+    "wage",
+    "capital_price",
+    "equity_price",
+    "deposit_return",
+    "investment",
+    "requirement",
+    "trust",
+)
+
+
+def binding_note(parameters: OutsideEquityParameters, period: int, multiplier: float) -> str:
+    """A warning if banks are made to lend more than they want, and otherwise nothing."""
+    if parameters.constraint_may_slacken or multiplier >= 0.0:
+        return ""
+    return (
+        f"incentive_multiplier turns negative in period {period}: banks would rather lend less, "
+        "but their constraint is held binding, as in the paper. Set constraint_may_slacken=true "
+        "to let it go slack."
+    )
+
+
+class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
+    """One step is a quarter. Aggregates are averages over banks, and over households."""
+
+    market: Market
+    plans: plans.Plans
+
+    def __init__(self, setup: Setup[OutsideEquityParameters]) -> None:
+        self._warned = False
+        super().__init__(setup, CAST, Market(), DYNAMICS, PRICES)
+
+    def step(self) -> None:
+        self.hear_news()
+        self.open_quarter()
+        self.staying = self.banks.total("stay_or_exit")
+        self.clear_markets()
+        self.watch_constraint()
+        self.production = self.entrepreneurs.total("produce")
+        self.payments = self.banks.mean("settle")
+        self.insurer.resolve(self.banks)
+        self.banks.do("lend")
+        self.finance_firms()
+        self.pay_households()
+        self.close_books()
+
+    def endow(self) -> None:
+        self.government_spending = self.parameters.government_share * self.normal.output
+        start.endow(self)
+
+    def open_quarter(self) -> None:
+        market = self.market
+        market.quality = 1.0 + self.drivers.capital_quality
+        market.last_investment, self.last_capital_price = market.investment, market.capital_price
+        self.working_capital = market.quality * self.capital
+        self.habits = float(self.households.consumption.sum())
+
+    def clear_markets(self) -> None:
+        """A rule may refuse prices that are only tried. That matters only if none clear."""
+        start.revise_first_call(self)
+        self._refusal = ""
+        try:
+            super().clear_markets()
+        except NoEquilibriumError as error:
+            raise NoEquilibriumError(f"{error}{self._refusal}") from None
+
+    def excess_demands(self) -> dict[str, float]:
+        try:
+            self.plans = plans.gather(self)
+        except InputError as error:
+            self._refusal = f" Some prices were ruled out. {error}"
+            raise ArithmeticError from error
+        return self.plans.excess_demands
+
+    def watch_constraint(self) -> None:
+        note = binding_note(self.parameters, self.period, self.plans.appraisal.multiplier)
+        if note and not self._warned:
+            self.notes.append(note)
+            self._warned = True
+
+    def finance_firms(self) -> None:
+        self.capital = self.entrepreneurs.total("buy_capital") / len(self.banks)
+
+    def pay_households(self) -> None:
+        """They own the banks and the makers of capital, and pay the taxes."""
+        market, insurer, count = self.market, self.insurer, len(self.banks)
+        repaid = self.payments.to_depositors + insurer.payout / count
+        lost = float(self.households.deposits_due.mean()) - repaid
+        profit = market.capital_price * market.investment - self.plans.investment_cost
+        taxes = self.government_spending + insurer.taxes / count
+        market.income_each = self.payments.to_owners + profit - taxes - lost
+        market.shares_each = float(self.banks.shares.mean())
+        self.consumption = self.households.mean("settle")
+
+    def outcomes(self) -> dict[str, float]:
+        return books.outcomes(self)
+
+    def accounts(self) -> Accounts:
+        return books.accounts(self)
+
+    def total_assets(self) -> float:
+        return self.market.capital_price * self.capital
+
+    def measure(self) -> dict[str, float]:
+        return books.measure(self)

@@ -1,0 +1,85 @@
+"""A household with habits, which also makes capital. Brackets give Sato's equations."""
+
+from typing import NamedTuple
+
+from agents import roles
+from agents.engine.columns import Column
+from agents.engine.kernels import compiled
+
+
+class Plan(NamedTuple):
+    consumption: float
+    hours: float
+    surplus: float
+    enjoyed_share: float
+    share_bid: float
+    capital_ask: float
+
+
+@compiled
+class Household(roles.Household):
+    """It works, and saves in banks' deposits and outside shares."""
+
+    consumption = Column(float)
+    """Last quarter's, until it settles."""
+    shares = Column(float)
+    deposits = Column(float)
+    deposits_due = Column(float)
+
+    def choose_hours(self) -> float:
+        """Work until the wage just makes up for the strain [3]."""
+        given = self.parameters
+        reward = self._enjoyed_share() * self.market.wage / given.labour_weight
+        return reward ** (1.0 / given.inverse_labour_elasticity)
+
+    def choose_consumption(self) -> float:
+        """Cover habit and toil, and enjoy the surplus at which saving just pays [1, 4]."""
+        given = self.parameters
+        power = 1.0 + given.inverse_labour_elasticity
+        toil = given.labour_weight * self.choose_hours() ** power / power
+        return given.habit * self.consumption + toil + self._surplus()
+
+    def bid_for_shares(self) -> float:
+        """The price at which an outside share is as good as a deposit [5]."""
+        return self.market.expected_equity_payoff / self.market.deposit_return
+
+    def ask_for_capital(self) -> float:
+        """What one more unit costs to make, less what it saves in adjustment later [13]."""
+        market, friction = self.market, self.parameters.adjustment_cost
+        growth = market.investment / market.last_investment
+        later = market.expected_investment / market.investment
+        saved = later**2 * (later - 1.0) / market.deposit_return
+        return 1.0 + friction * ((growth - 1.0) ** 2 / 2.0 + growth * (growth - 1.0) - saved)
+
+    def plan(self) -> Plan:
+        return Plan(
+            self.choose_consumption(),
+            self.choose_hours(),
+            self._surplus(),
+            self._enjoyed_share(),
+            self.bid_for_shares(),
+            self.ask_for_capital(),
+        )
+
+    def settle(self) -> float:
+        """Consume, take up its part of the new shares, and deposit what is left [2]."""
+        market = self.market
+        means = market.wage * self.choose_hours() + self.deposits_due + market.income_each
+        self.consumption = self.choose_consumption()
+        self.shares = market.shares_each
+        self.deposits = means - self.consumption - market.equity_price * self.shares
+        self.deposits_due = market.deposit_return * self.deposits
+        return self.consumption
+
+    def _patience(self) -> float:
+        """Next quarter's discounted marginal utility of surplus, over this quarter's [4, 6]."""
+        market = self.market
+        return 1.0 / (market.expected_enjoyed_share * market.deposit_return + self.parameters.habit)
+
+    def _enjoyed_share(self) -> float:
+        return 1.0 - self.parameters.habit * self._patience()
+
+    def _surplus(self) -> float:
+        given = self.parameters
+        tilt = (self._patience() / given.discount_factor) ** (1.0 / given.risk_aversion)
+        return tilt * self.market.expected_surplus
