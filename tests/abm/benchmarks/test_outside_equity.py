@@ -75,7 +75,7 @@ def test_first_order_is_the_limit_of_small_shocks():
 
 def test_forecasts_need_five_stocks_and_the_slowest_fades_over_decades():
     rules = benchmark("credit-to-gdp").decision_rules
-    assert set(rules.states) == {
+    assert set(rules.states) - set(DRIVERS) == {
         "consumption",
         "investment",
         "capital",

@@ -1,0 +1,30 @@
+"""The steady state with a requirement of 20% and with none."""
+
+import pandas as pd
+
+import abm
+from abm.benchmarks.outside_equity.published import PRINTED_NET_WORTH_RATIO, TABLE_2
+from abm.output.report import Report
+from abm.progress import Progress
+from scenarios.common import numbers_report
+from scenarios.outside_equity import ECONOMY
+
+BANKS, QUARTERS = 100_000, 200
+NOTES = (
+    f"Agents' figures are means of {QUARTERS} calm quarters with {BANKS:,} banks.",
+    "The printed net_worth_ratio contradicts the table's own net worth and capital.",
+)
+
+
+def study(progress: Progress) -> Report:
+    printed = {**TABLE_2, "net_worth_ratio": PRINTED_NET_WORTH_RATIO}
+    columns = {}
+    for place, (label, rule) in enumerate({"20%": "flat", "none": "none"}.items()):
+        run = abm.run(ECONOMY, rule=rule, banks=BANKS, periods=QUARTERS, progress=progress)
+        columns |= {
+            f"{label}: paper": pd.Series({name: row[place] for name, row in printed.items()}),
+            f"{label}: benchmark": run.benchmark.summary,
+            f"{label}: agents": run.summary,
+        }
+    table = pd.DataFrame(columns).loc[list(printed)].rename_axis("statistic")
+    return numbers_report("Sato, Table 2", "Steady states, by requirement", table, ".4f", NOTES)

@@ -1,0 +1,160 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import abm
+import scenarios
+from agents.errors import NoEquilibriumError
+from agents.outside_equity import Bank, DepositInsurer, Entrepreneur, Household, Regulator
+
+ECONOMY, CRISIS = "outside-equity", "capital_quality=-0.05"
+SMALL = {"banks": 200, "households": 2, "periods": 4, "rule": "flat"}
+
+
+def run(**settings):
+    return abm.run(ECONOMY, **SMALL | settings)
+
+
+class Cautious(Bank):
+    def choose_leverage(self):
+        return 0.98 * super().choose_leverage()
+
+
+class Understaffed(Entrepreneur):
+    def choose_hiring(self):
+        return 0.98 * super().choose_hiring()
+
+
+class Idle(Household):
+    def choose_hours(self):
+        return 0.98 * super().choose_hours()
+
+
+class Strict(Regulator):
+    def requirement(self, conditions):
+        return super().requirement(conditions) + 0.01
+
+
+class Stingy(DepositInsurer):
+    def cover(self, shortfalls):
+        return shortfalls / 2
+
+
+class TwoDaredevils(Bank):
+    """Two small banks that creditors trust blindly, and that issue no shares."""
+
+    def choose_outside_ratio(self):
+        return 0.0 if self.row in (150, 151) else super().choose_outside_ratio()
+
+    def leverage_limit(self):
+        return 25.0 if self.row in (150, 151) else super().leverage_limit()
+
+
+@pytest.mark.parametrize(
+    ("subclass", "series", "direction"),
+    [
+        (Cautious, "loans", -1),
+        (Understaffed, "hours", -1),
+        (Idle, "output", -1),
+        (Strict, "requirement", 1),
+    ],
+)
+def test_a_changed_agent_moves_a_series_and_prices_and_fails_verification(
+    subclass, series, direction
+):
+    before, after = (run(agents=each).summary for each in ([], [subclass]))
+    assert direction * (after[series] / before[series] - 1) > 0.001
+    assert after["capital_price"] != approx(before["capital_price"], rel=1e-4)
+    assert not abm.verify(ECONOMY, agents=[subclass]).ok
+
+
+def test_overlevered_banks_fail_and_are_replaced_and_the_insurer_pays():
+    full, half = (
+        run(rule="none", shocks=CRISIS, agents=[TwoDaredevils, *more]).series
+        for more in ([], [Stingy])
+    )
+    assert full["bank_failure_rate"].tolist() == [0, 2 / 200, 0, 0, 0]
+    assert full["insurer_payout"][1] == approx(2 * half["insurer_payout"][1])
+    assert full["insurer_payout"][1] > 0
+
+
+def test_nobody_funds_a_bank_beyond_its_limit():
+    class Greedy(Bank):
+        def choose_leverage(self):
+            return 100.0
+
+    np.testing.assert_allclose(run(agents=[Greedy]).series, run().series, atol=1e-8)
+
+
+def test_credit_to_gdp_gives_a_deeper_trough_than_credit_growth():
+    example = Path(scenarios.__file__).parent / "examples" / "outside-equity-crisis.toml"
+    table = abm.responses(example, periods=10, replications=2).table.xs("output", level="series")
+    troughs = (100 * table["simulated"] / table["unshocked"]).groupby("rule").min()
+    assert troughs["credit-to-gdp"] < troughs["none"] < troughs["credit-growth"]
+    expected = {"none": -4.848, "credit-to-gdp": -5.043, "credit-growth": -4.476}
+    assert troughs.to_dict() == approx(expected, abs=0.02)
+
+
+def test_a_negative_multiplier_is_noted_unless_the_constraint_may_slacken():
+    crisis = {"rule": "credit-to-gdp", "shocks": CRISIS, "banks": 100_000, "periods": 4}
+    held = abm.build(ECONOMY, **crisis)
+    assert held.finish()["incentive_multiplier"][1] < 0
+    for notes in (held.notes, abm.benchmark(ECONOMY, **crisis).notes):
+        assert ["turns negative in period 1" in note for note in notes] == [True]
+
+    free = abm.run(ECONOMY, parameters={"constraint_may_slacken": True}, **crisis)
+    assert free.notes == []
+    assert free.series["incentive_multiplier"].min() == approx(0, abs=1e-9)
+    assert free.series["requirement"][1] == approx(0.11199, abs=0.001)
+
+
+def test_bank_size_starts_with_its_fat_tail_and_keeps_it():
+    model = abm.build(ECONOMY, rule="flat", banks=50_000, periods=100)
+    for _ in range(2):
+        largest = np.sort(model.banks.net_worth)[-2_000:]
+        assert 1 / np.log(largest / largest[0]).mean() == approx(1.81, abs=0.15)  # Hill's estimate
+        assert model.banks.net_worth.min() / model.banks.net_worth.mean() == approx(0.45, abs=0.01)
+        model.finish()
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ({"banks": 700}, (700, 700)),
+        ({"entrepreneurs": 700}, (700, 700)),
+        ({"banks": 700, "entrepreneurs": 2_000}, (2_000, 700)),
+    ],
+)
+def test_sizes_adapt_and_the_number_of_firms_changes_no_total(given, expected):
+    result = abm.run(ECONOMY, periods=3, **given)
+    assert result.setup.sizes[:2] == expected
+    np.testing.assert_allclose(
+        result.series, abm.run(ECONOMY, periods=3, banks=700).series, atol=1e-8
+    )
+
+
+def test_the_books_close_when_the_only_bank_exits():
+    class Retiring(Bank):
+        def choose_exit(self):
+            return self.model.period == 1
+
+    net_worth = run(banks=1, households=1, periods=1, agents=[Retiring]).series["bank_net_worth"]
+    assert net_worth[1] == approx(0.4516 * 46.028, rel=0.15)
+
+
+def test_an_extra_requirement_is_added_to_the_legal_minimum():
+    series = run(rule="irb", shocks="extra_requirement=0.03").series
+    assert series["legal_minimum"][1:].tolist() == approx([series["legal_minimum"][0] + 0.03] * 4)
+
+
+def test_clearing_finds_a_deep_crisis_and_refuses_one_that_wipes_banks_out():
+    deep = run(rule="none", banks=20_000, shocks="capital_quality=-0.09")
+    assert deep.series["bank_net_worth"][1] == approx(
+        deep.benchmark.series["bank_net_worth"][1], abs=0.5
+    )
+    model = abm.build(ECONOMY, **SMALL)
+    model.banks.deposits_due = 1.5 * model.banks.deposits_due
+    with pytest.raises(NoEquilibriumError, match="no prices clear"):
+        model.step()
