@@ -18,7 +18,7 @@ NOTES = (
 
 def study(progress: Progress) -> Report:
     printed = {**TABLE_2, "net_worth_ratio": PRINTED_NET_WORTH_RATIO}
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for place, (label, rule) in enumerate({"20%": "flat", "none": "none"}.items()):
         run = abm.run(ECONOMY, rule=rule, banks=BANKS, periods=QUARTERS, progress=progress)
         columns |= {
