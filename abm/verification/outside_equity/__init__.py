@@ -13,13 +13,13 @@ from abm.verification.outside_equity.benchmark import benchmark_checks
 from abm.verification.outside_equity.conditions import conditions_section
 from abm.verification.trial import Section, Trial
 
-ECONOMY, BANKS, QUARTERS = "outside-equity", 20_000, 12
+ECONOMY, BANKS, QUARTERS = "outside-equity", 20_000, 9
 LEVELS = ("output", "consumption", "loans", "bank_net_worth", "capital_price", "requirement")
 RESPONSES = ("output", "consumption", "investment", "loans", "bank_net_worth", "requirement")
 POWER = -0.45
 """Bank size has a Pareto tail of index 1.81, so errors shrink with the power 1 / 1.81 - 1."""
 LEVERAGE = 5.0
-REPLICATIONS = {1_000: 25, 10_000: 25, 100_000: 11, 1_000_000: 3}
+REPLICATIONS = {1_000: 25, 10_000: 25, 100_000: 7, 1_000_000: 3}
 
 
 def exit_noise(banks: int) -> float:

@@ -140,8 +140,9 @@ def test_the_books_close_when_the_only_bank_exits():
         def choose_exit(self):
             return self.model.period == 1
 
-    net_worth = run(banks=1, households=1, periods=1, agents=[Retiring]).series["bank_net_worth"]
-    assert net_worth[1] == approx(0.4516 * 46.028, rel=0.15)
+    series = run(banks=1, households=1, periods=1, agents=[Retiring]).series
+    assets = series["asset_return"][1] * series["loans"][0]
+    assert series["bank_net_worth"][1] == approx(0.00289 / (1 - 0.9685) * assets)  # eq. 34
 
 
 def test_an_extra_requirement_is_added_to_the_legal_minimum():
