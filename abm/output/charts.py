@@ -91,6 +91,9 @@ def _draw_panel(axes: Any, panel: Panel, colours: dict[str, str]) -> None:
         elif trace.error is not None:
             low, high = y - trace.error, y + trace.error
             axes.fill_between(trace.x, low, high, color=colour, alpha=0.15, linewidth=0)
+    for label, across, up in panel.points:
+        axes.plot(across, up, "k.")
+        axes.annotate(label, (across, up), xytext=(4, 4), textcoords="offset points")
     if panel.shaded is not None:
         for period in np.asarray(panel.traces[0].x)[np.asarray(panel.shaded, bool)]:
             axes.axvspan(period - 0.5, period + 0.5, color=SHADE, linewidth=0, zorder=0)

@@ -46,6 +46,8 @@ class Panel:
     shaded: Any = None
     """Whether each period of the first trace is a recession."""
     logarithmic: bool = False
+    points: Sequence[tuple[str, float, float]] = ()
+    """Places to mark and name: a label, x and y."""
 
 
 @dataclass(frozen=True)
