@@ -22,6 +22,7 @@ from regulation.rule import Rule
 DRIVERS: Mapping[str, Driver] = {
     "write_off": Driver("Share of loans lost as the period opens, before anything is lent"),
     "productivity": Driver("Relative change in productivity", duration="permanent"),
+    "extra_requirement": Driver("Added to the rule's capital ratio", duration="permanent"),
 }
 
 
@@ -44,11 +45,14 @@ def report(statics: Statics, past: Period, now: Period, ahead: Period) -> dict[s
     length = statics.parameters.period_length
     instant = _instant(statics, past, now)
     failures = (1.0 - statics.parameters.success_probability) * np.ones_like(instant.loans)
+    owed = (1.0 + instant.deposit_rate * length) * instant.deposits
+    losses = failures * owed + instant.insurer_cost
     return vars(instant) | {
+        "premium_charged": losses / (1.0 - failures * length) / instant.loans,
         "capital_ratio": instant.requirement,
         "default_rate": failures * length,
         "bank_failure_rate": failures * length,
-        "insurer_payout": failures * (1.0 + instant.deposit_rate * length) * instant.deposits,
+        "insurer_payout": failures * owed,
     }
 
 
@@ -62,7 +66,8 @@ def solve(parameters: DepositInsuranceParameters, rule: Rule) -> DynamicBenchmar
         "equity_return": rest.equity_return,
         "marginal_utility": rest.marginal_utility,
     }
-    persistence = {name: driver.persistence for name, driver in DRIVERS.items()}
+    # Decision rules take each driver's move to last as long as it usually does.
+    persistence = {name: float(each.duration == "permanent") for name, each in DRIVERS.items()}
     system = System(tuple(guess), persistence, partial(conditions, statics))
     return DynamicBenchmark(system, steady_state(system, guess), partial(report, statics))
 
@@ -76,4 +81,5 @@ def stepped_welfare(parameters: DepositInsuranceParameters, utility: ArrayLike) 
 
 
 def _instant(statics: Statics, past: Period, now: Period) -> Period:
-    return statics.at((1.0 - now.write_off) * past.assets, now.equity_spread, now.productivity)
+    loans = (1.0 - now.write_off) * past.assets
+    return statics.at(loans, now.equity_spread, now.productivity, now.extra_requirement)

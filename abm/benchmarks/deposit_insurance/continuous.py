@@ -58,6 +58,8 @@ def respond(statics: Statics, shocks: Sequence[Shock]) -> Trajectory:
     for shock in shocks:
         if shock.name not in DRIVERS:
             raise unknown_name("shock", shock.name, DRIVERS)
+        if shock.name == "extra_requirement":
+            raise InputError("Continuous time has no extra_requirement: solve in periods instead.")
     legs: list[Leg] = []
     loans = statics.normal_loans
     for news in sorted({1, *(shock.known_from for shock in shocks)}):

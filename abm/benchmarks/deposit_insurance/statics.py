@@ -71,11 +71,14 @@ class Statics:
         )
         return self.rule.requirement(seen)
 
-    def at(self, loans: Values, spread: Values, productivity: Values) -> Period:
+    def at(
+        self, loans: Values, spread: Values, productivity: Values, extra_requirement: Values = 0.0
+    ) -> Period:
         """Every price and quantity of one instant."""
         parameters = self.parameters
         survival, share = parameters.success_probability, parameters.loan_share
         demanded = self.requirement(loans, spread, productivity) + np.zeros_like(loans)
+        demanded = demanded + extra_requirement
         # Solvers must not find an equilibrium among banks without equity or without deposits.
         ratio = np.where((demanded > 0.0) & (demanded < 1.0), demanded, np.nan)[()]
         output = production(parameters, loans, productivity)
