@@ -1,1 +1,9 @@
-"""The deposit-insurance economy (Catalan and Ganapolsky 2005): banks that fail one by one."""
+"""The agents of the deposit-insurance economy (Catalan and Ganapolsky 2005)."""
+
+from agents.deposit_insurance.bank import Bank
+from agents.deposit_insurance.entrepreneur import Entrepreneur
+from agents.deposit_insurance.household import Household
+from agents.deposit_insurance.insurer import DepositInsurer
+from agents.roles import Regulator
+
+__all__ = ["Bank", "DepositInsurer", "Entrepreneur", "Household", "Regulator"]

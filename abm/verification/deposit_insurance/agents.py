@@ -1,0 +1,56 @@
+"""The paper's conclusions, and households' welfare, from the agents' own series."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from abm.benchmarks.deposit_insurance import stepped_welfare
+from abm.experiments.responses import Twins
+from abm.verification.checks import STANDARD_ERRORS, Check, meets_benchmark
+from abm.verification.trial import Section
+
+DIRECTIONS = {
+    "write-off": ("rises after a write-off", 1),
+    "permanent fall": ("falls after a permanent productivity loss", -1),
+    "temporary fall": ("falls after a temporary productivity loss", -1),
+    "announced fall": ("falls on news of a productivity loss", -1),
+}
+
+
+def requirement_section(optimal: Mapping[str, Twins]) -> Section:
+    """The first move of the optimal requirement, by experiment. It must stand clear of chance."""
+    checks = []
+    for experiment, (statement, sign) in DIRECTIONS.items():
+        move, error = optimal[experiment].table.loc[("requirement", 1), ["simulated", "std_error"]]
+        checks.append(
+            Check(
+                name=f"the optimal requirement {statement}",
+                simulated=float(move),
+                std_error=float(error),
+                ok=bool(sign * move > STANDARD_ERRORS * error),
+            )
+        )
+    return Section("the paper's conclusions, from agents alone", checks)
+
+
+def welfare_section(runs: Mapping[str, Mapping[str, Twins]], allowance: float) -> Section:
+    """`allowance`, a share of the change, is for the finite size."""
+    checks = []
+    for experiment, by_rule in runs.items():
+        for rule, twins in by_rule.items():
+            column = twins.calm_limit.columns.get_loc("utility")
+            changes = (twins.shocked - twins.calm)[:, 1:, column]
+            found = np.array([_discounted(twins, each) for each in changes])
+            expected = _discounted(twins, twins.table.loc["utility", "benchmark"].iloc[1:])
+            error = float(found.std(ddof=1) / np.sqrt(len(found)))
+            name, margin = f"{experiment}, {rule}: change in welfare", allowance * abs(expected)
+            checks.append(
+                meets_benchmark(name, expected, float(found.mean()), error, margin, len(found))
+            )
+    return Section("households' discounted utility over the weeks run", checks)
+
+
+def _discounted(twins: Twins, utility: ArrayLike) -> float:
+    """The runs end before the economy settles, so their last value must not be held for ever."""
+    return stepped_welfare(twins.benchmark.setup.parameters, np.append(utility, 0.0))

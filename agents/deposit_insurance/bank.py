@@ -1,0 +1,51 @@
+"""A bank with one borrower. Brackets give Catalan and Ganapolsky's equations."""
+
+from typing import NamedTuple
+
+from agents import roles
+from agents.engine.columns import Column
+from agents.engine.kernels import compiled
+
+
+class Settlement(NamedTuple):
+    """Whom a bank paid."""
+
+    depositors: float
+    insurer: float
+    shareholders: float
+
+
+@compiled
+class Bank(roles.Bank):
+    """It cannot diversify, so it fails with its firm. A new pair then takes their place."""
+
+    repayment = Column(float)
+
+    def choose_capital(self) -> float:
+        """Equity is dear and the premium is given, so it holds just the requirement [18, 19]."""
+        return self.requirement
+
+    def capital_ratio(self) -> float:
+        return max(self.choose_capital(), self.requirement)
+
+    def expected_profit(self) -> float:
+        """Per unit of loans, beyond the return that shareholders ask [16]."""
+        market, length, ratio = self.market, self.market.period_length, self.capital_ratio()
+        owed = (1.0 + market.deposit_rate * length) * (1.0 - ratio) + market.premium
+        paid = (1.0 - market.failure_rate * length) * owed
+        asked = (1.0 + market.equity_return * length) * ratio
+        return 1.0 + market.loan_rate * length - paid - asked
+
+    def raise_funds(self) -> None:
+        self.equity = self.capital_ratio() * self.loans
+        self.deposits = self.loans - self.equity  # [11]
+
+    def settle(self) -> Settlement:
+        """Pay depositors first, then the insurer, then shareholders, for as long as funds last."""
+        market = self.market
+        owed = (1.0 + market.deposit_rate * market.period_length) * self.deposits
+        self.failed = self.repayment < owed
+        self.shortfall = max(owed - self.repayment, 0.0)
+        left = max(self.repayment - owed, 0.0)
+        premium = min(market.premium * self.loans, left)
+        return Settlement(owed - self.shortfall, premium, left - premium)
