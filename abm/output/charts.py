@@ -36,6 +36,7 @@ MARKS: dict[str, dict[str, Any]] = {
     "benchmark": {"linestyle": "", "marker": "_", "markersize": 24, "markeredgewidth": 1.6},
     "paper": {"linestyle": "", "marker": "x", "markersize": 9},
 }
+POINT_LABEL: dict[str, Any] = {"va": "center", "bbox": {"color": "white", "pad": 0.5}}
 SHADE = "#e8e8e8"
 STYLE: Any = {
     "text.parse_math": False,  # a user's $ stays a dollar sign
@@ -93,7 +94,7 @@ def _draw_panel(axes: Any, panel: Panel, colours: dict[str, str]) -> None:
             axes.fill_between(trace.x, low, high, color=colour, alpha=0.15, linewidth=0)
     for label, across, up in panel.points:
         axes.plot(across, up, "k.")
-        axes.annotate(label, (across, up), xytext=(4, 4), textcoords="offset points")
+        axes.annotate(label, (across, up), (6, 0), textcoords="offset points", **POINT_LABEL)
     if panel.shaded is not None:
         for period in np.asarray(panel.traces[0].x)[np.asarray(panel.shaded, bool)]:
             axes.axvspan(period - 0.5, period + 0.5, color=SHADE, linewidth=0, zorder=0)
