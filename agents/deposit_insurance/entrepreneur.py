@@ -7,7 +7,7 @@ from agents.draws import stream
 from agents.engine.columns import Column
 from agents.engine.kernels import compiled
 
-FAILURE = stream("firm's failure")
+FAILURE = stream("failure")
 
 
 class Plan(NamedTuple):

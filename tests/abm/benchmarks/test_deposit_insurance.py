@@ -184,9 +184,9 @@ def test_weekly_periods_keep_the_optimal_rules_welfare_gain():
     assert optimal - flat == approx(2.803e-6, rel=0.1)
 
 
-def test_weekly_decision_rules_have_one_state_which_fades_at_the_stable_root():
+def test_weekly_decision_rules_have_one_stock_which_fades_at_the_stable_root():
     rules = solve(PARAMETERS, optimal_rule(PARAMETERS)).decision_rules
-    assert rules.states == ("assets",)
+    assert rules.states == ("assets", "productivity", "extra_requirement")
     assert 52 * np.log(rules.roots[0].real) == approx(-3.134614, rel=0.01)
 
 
