@@ -1,0 +1,102 @@
+"""Phase diagrams in the paper's axes: marginal utility against loans."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import abm
+from abm.benchmarks.deposit_insurance import (
+    phase_diagram,
+    presets,
+    respond,
+    statics_under,
+    steady_instant,
+)
+from abm.benchmarks.deposit_insurance.statics import Statics
+from abm.output.report import Chart, Kind, Panel, Report, Trace
+from abm.progress import Progress
+from abm.shocks import Shock
+from scenarios.common import numbers_report
+from scenarios.deposit_insurance import BASELINE, ECONOMY, figure_title
+
+AXES = ["loans", "marginal_utility"]
+YEARS = 3
+LABEL_HEIGHT = 0.001
+"""In marginal utility. Points that are closer share a label."""
+CAPTION = (
+    "The economy starts at steady state 1 and jumps to 0+. T is when productivity changes as "
+    "foreseen, and 2 is the steady state at low productivity. The benchmark is in continuous time, "
+    "and agents live in weeks."
+)
+
+
+class Case(NamedTuple):
+    rule: str
+    shock: Shock
+
+
+def regime(rule: str) -> Statics:
+    return statics_under(BASELINE, presets(BASELINE)[rule]())
+
+
+def line(group: str, curve: pd.DataFrame, kind: Kind = "benchmark") -> Trace:
+    return Trace(group, kind, curve["loans"], curve["marginal_utility"])
+
+
+def diagram(title: str, rule: str, productivity: float = 0.0) -> Panel:
+    """The curves around the normal steady state and, if productivity changes, the other one."""
+    statics, traces, points = regime(rule), [], []
+    for number, level in enumerate(dict.fromkeys([0.0, productivity]), start=1):
+        curves = phase_diagram(statics, level)
+        shown = curves["saddle path"]["loans"].agg(["min", "max"])
+        traces += [line(name, each[each["loans"].between(*shown)]) for name, each in curves.items()]
+        steady = steady_instant(statics, level)
+        points.append((str(number), steady.loans, steady.marginal_utility))
+    return Panel(title, "loans", "marginal utility", traces, points=points)
+
+
+def phase_report(number: int, chart: Chart) -> Report:
+    """The named points as a table, and every curve as data."""
+    points = pd.DataFrame(
+        [
+            (f"{each.title}: {name}", *place)
+            for each in chart.panels
+            for name, *place in each.points
+        ],
+        columns=["point", *AXES],
+    )
+    report = numbers_report(
+        figure_title(number), "Named points", points.set_index("point"), ".5f", charts=[chart]
+    )
+    curves = pd.concat(
+        pd.DataFrame({"panel": panel.title, "curve": t.group, "source": t.kind, "x": t.x, "y": t.y})
+        for panel in chart.panels
+        for t in panel.traces
+    )
+    return replace(report, data={**report.data, "curves": curves})
+
+
+def journeys(number: int, heading: str, cases: Mapping[str, Case], progress: Progress) -> Report:
+    """One diagram for each case, with the path that the economy takes through it."""
+    panels = [_journey(title, *case, progress) for title, case in cases.items()]
+    return phase_report(number, Chart(heading, panels, CAPTION))
+
+
+def _journey(title: str, rule: str, shock: Shock, progress: Progress) -> Panel:
+    panel = diagram(title, rule, shock.size if shock.name == "productivity" else 0.0)
+    path = respond(regime(rule), [shock])
+    weeks = YEARS * BASELINE.periods_per_year
+    agents = abm.build(ECONOMY, rule=rule, shocks=shock, periods=weeks).finish(title, progress)
+    traces = [
+        line("path taken", path.at(np.linspace(0.0, YEARS, 4 * weeks + 1))),
+        line("path taken", agents.iloc[1:], "agents"),
+    ]
+    dates = path.at([leg.spell.start for leg in path.legs])
+    start, *others = panel.points
+    jump, *later = zip(("0+", "T"), dates["loans"], dates["marginal_utility"], strict=False)
+    crowded = np.allclose(start[1:], jump[1:], atol=LABEL_HEIGHT)
+    first = [("1, with 0+ just below", *start[1:])] if crowded else [start, jump]
+    return replace(panel, traces=[*panel.traces, *traces], points=[*first, *others, *later])
