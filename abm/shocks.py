@@ -1,5 +1,6 @@
 """Shocks that the user chooses, written the same way for every economy."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -62,6 +63,19 @@ class Driver:
     duration: Duration = 1
     innovation_sd: float = 0.0
     """Of its random shocks, which it has when the user chooses none."""
+    limits: tuple[float, float] = (-math.inf, math.inf)
+    """A displacement must lie strictly between these."""
+
+
+EXTRA_REQUIREMENT = Driver("Added to the rule's capital ratio", duration="permanent")
+
+
+def expected_persistence(drivers: Mapping[str, Driver]) -> dict[str, float]:
+    """Decision rules take each driver's move to last as long as it usually does."""
+    return {
+        name: 1.0 if each.duration == "permanent" else each.persistence
+        for name, each in drivers.items()
+    }
 
 
 def parse_shock(text: str) -> Shock:

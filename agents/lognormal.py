@@ -73,7 +73,7 @@ def _exp2(power: float32) -> float32:
 
 
 @inlined_law
-def normal_from(bits: int) -> float32:
+def normal_from(bits: np.uint32) -> float32:
     """The normal quantile of the uniform draw that these 32 bits make."""
     signed = int32(bits)
     from_end = int32(int32(signed ^ (signed >> 31)) ^ int32(2**31 - 1))
@@ -83,7 +83,7 @@ def normal_from(bits: int) -> float32:
 
 
 @inlined_law
-def lognormal_from(bits: int, spread: float) -> float:
+def lognormal_from(bits: np.uint32, spread: float) -> float:
     """A log-normal number of mean 1, whose logarithm has standard deviation `spread`, up to 8."""
     slope = spread / math.log(2.0)
     power = float32(slope) * normal_from(bits) - float32(0.5 * spread * slope)

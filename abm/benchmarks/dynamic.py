@@ -12,6 +12,8 @@ from abm.solvers.differences import precise_slopes
 from abm.solvers.drivers import driver_matrix, extended
 from abm.solvers.system import Array, Formulas, evaluate
 from agents.errors import NoEquilibriumError
+from regulation.conditions import Values
+from regulation.errors import InputError
 
 SETTLING_PERIODS = 250
 """How far a foreseen path is solved beyond the rows asked for."""
@@ -85,7 +87,17 @@ class DynamicBenchmark:
         for name, values in series.items():
             if not np.isfinite(values).all():
                 raise NoEquilibriumError(f"The series {name} has no finite value in this solution.")
+        if "requirement" in series:
+            require_ratio(series["requirement"])
         return series
+
+
+def require_ratio(requirement: Values) -> None:
+    """Refuse a requirement that a shock has taken beyond 0 to 1."""
+    room = 1e-3  # for the steps of a numerical derivative
+    for ratio in (np.min(requirement), np.max(requirement)):
+        if not -room <= ratio <= 1.0 + room:
+            raise InputError(f"The shock takes the requirement to {ratio:g}, outside 0 to 1.")
 
 
 def _lagged(now: Array) -> Array:

@@ -13,7 +13,7 @@ from abm.definition import Solution
 from abm.dynamic.drivers import course
 from abm.dynamic.expectations import RationalExpectations, decision_rules, foresight
 from abm.economy import Given, Setup
-from abm.shocks import Driver, Shock
+from abm.shocks import Driver, Shock, displacement_at
 from abm.solvers import temporary_equilibria
 from regulation.errors import InputError
 from regulation.rule import Rule
@@ -32,8 +32,11 @@ class Dynamics(Generic[Given]):
     def expectations(self, setup: Setup[Given]) -> RationalExpectations:
         """Foresight for chosen shocks, and decision rules for random ones or when asked for."""
         felt = tuple(shock for shock in setup.shocks if shock.size)
-        if setup.expectations == "first-order" and any(each.announced for each in felt):
-            raise InputError("An announced shock needs expectations = foresight.")
+        drivers = self.drivers(setup.parameters)
+        for shock in felt:
+            _require_within_limits(shock, felt, drivers)
+            if setup.expectations == "first-order":
+                _require_ordinary(shock, drivers[shock.name])
         if setup.expectations == "first-order" or not felt:
             return decision_rules(self.solved(setup))
         return _foresight(self, setup.parameters, setup.rule, felt, setup.periods)
@@ -46,6 +49,23 @@ class Dynamics(Generic[Given]):
         paths = {name: np.array([row[name] for row in rows]) for name in rows[0]}
         limit = temporary_equilibria(benchmark.system, forecast, benchmark.steady, paths)
         return Solution(benchmark.summary(), benchmark.series(limit, forecast))
+
+
+def _require_within_limits(
+    shock: Shock, shocks: Sequence[Shock], drivers: Mapping[str, Driver]
+) -> None:
+    lowest, highest = drivers[shock.name].limits
+    if not lowest < displacement_at(shocks, drivers, shock.start)[shock.name] < highest:
+        below = f" and below {highest:g}" if highest < np.inf else ""
+        raise InputError(f"Shock {shock} is not allowed: it must be above {lowest:g}{below}.")
+
+
+def _require_ordinary(shock: Shock, driver: Driver) -> None:
+    if shock.announced or shock.duration not in (None, driver.duration):
+        raise InputError(
+            f"Shock {shock} needs expectations = foresight: decision rules take every shock to be "
+            "a surprise of the usual duration, so agents would misjudge this one."
+        )
 
 
 # Replications and twins of one experiment share their solutions.

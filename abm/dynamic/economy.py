@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any
 
+from abm.benchmarks.dynamic import require_ratio
 from abm.dynamic.drivers import course
 from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.expectations import Expectations
 from abm.economy import Economy, Given, Setup
 from abm.markets.clearing import Auctioneer
 from agents.roles import Agent
+from regulation.conditions import Conditions
 
 FORECAST = "expected_"
 """The prefix of the market's fields that hold forecasts of the benchmark's variables."""
@@ -32,7 +34,8 @@ class DynamicEconomy(Economy[Given]):
         prices: Sequence[str],
     ) -> None:
         benchmark = dynamics.solved(setup)
-        self.expectations: Expectations = dynamics.expectations(setup)
+        self._rational = dynamics.expectations(setup)
+        self.expectations: Expectations = self._rational
         super().__init__(setup, cast, market)
         self.normal = SimpleNamespace(**{**benchmark.summary(), **benchmark.steady})
         """The steady state: the benchmark's variables, and its series."""
@@ -44,8 +47,7 @@ class DynamicEconomy(Economy[Given]):
             if field.startswith(FORECAST)
         ]
         self._state = benchmark.system.vector(benchmark.steady)
-        self._ahead, self._impact = self._state.copy(), benchmark.decision_rules.impact
-        self._guessable = [(name, self._places[name]) for name in prices if name in self._places]
+        self._ahead = self._state.copy()
         self._auctioneer = Auctioneer(market, prices, self.excess_demands)
         vars(market).update({n: v for n, v in vars(self.normal).items() if n in prices})
         self.endow()
@@ -80,10 +82,20 @@ class DynamicEconomy(Economy[Given]):
         for field, place in self._forecasts:
             setattr(self.market, field, ahead[place])
 
+    def required_ratio(self, conditions: Conditions) -> float:
+        """The regulator's demand, with any extra requirement."""
+        ratio = float(self.regulator.demand(conditions)) + self.drivers.extra_requirement
+        if not 0.0 <= ratio <= 1.0:
+            require_ratio(ratio)
+        return ratio
+
+    def first_call(self, likely: Mapping[str, float]) -> Mapping[str, float]:
+        """Where the search for prices begins, given the benchmark's variables as news suggests."""
+        return {name: likely[name] for name in self._normal_prices if name in likely}
+
     def clear_markets(self) -> None:
-        """Start from the prices that the news suggests; failing that, from last or normal ones."""
-        drivers = slice(-self._impact.shape[1], None)
-        likely = self._ahead + self._impact @ (self._state[drivers] - self._ahead[drivers])
+        """If the first call leads nowhere, try last period's prices, and then normal ones."""
         last = {name: getattr(self.market, name) for name in self._normal_prices}
-        vars(self.market).update({name: float(likely[place]) for name, place in self._guessable})
+        likely = self._rational.revised(self.period, self._ahead, self._state).tolist()
+        vars(self.market).update(self.first_call(dict(zip(self._places, likely, strict=True))))
         self._auctioneer.clear(self.period, [last, self._normal_prices])

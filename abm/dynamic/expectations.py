@@ -46,6 +46,12 @@ class RationalExpectations:
         row = min(period, len(self.path) - 1)
         return self.foreseen[row] + self.rules.transition @ (now - self.path[row])
 
+    def revised(self, period: int, expected: Array, now: Array) -> Array:
+        """What was `expected` of this period, revised for news. Only the drivers of `now` count."""
+        row, drivers = min(period, len(self.path) - 1), self.rules.impact.shape[1]
+        updated = expected + self.path[row] - self.foreseen[max(row - 1, 0)]
+        return updated + self.rules.impact @ (now - updated)[-drivers:]
+
 
 def decision_rules(benchmark: DynamicBenchmark) -> RationalExpectations:
     """For small or recurring shocks."""

@@ -12,8 +12,7 @@ from abm.solvers.system import Array
 from agents.errors import NoEquilibriumError
 from regulation.errors import InputError
 
-TOLERANCE = 1e-9
-"""Of relative excess demand. Households bear what is left, so the books close regardless."""
+TOLERANCE = 1e-11
 QUICK_STEPS = 12
 
 
@@ -83,7 +82,7 @@ class Auctioneer:
             worst = _length(excess)
             if not worst < bound:
                 break
-            if worst > TOLERANCE:  # smaller changes are mostly rounding
+            if worst > 1e2 * TOLERANCE:  # smaller changes are mostly rounding
                 implied = inverse @ (excess - before)
                 inverse = inverse + ((step - implied) / (step @ implied))[:, None] * (
                     step @ inverse

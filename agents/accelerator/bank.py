@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from agents import roles
 from agents.accelerator.shares import shares_at
+from agents.compliant_bank import CompliantBank
 from agents.engine.columns import Column
 from agents.engine.kernels import compiled
 
@@ -23,7 +23,7 @@ class Settlement(NamedTuple):
 
 
 @compiled
-class Bank(roles.Bank):
+class Bank(CompliantBank):
     """Competitive, so it prices loans at cost. What it gets depends on its own borrowers."""
 
     bonds = Column(float)
@@ -40,14 +40,10 @@ class Bank(roles.Bank):
     net_worth = Column(float)
     """When last quarter's loans are settled; negative if it failed."""
 
-    def choose_capital(self) -> float:
-        """Equity is dear, so it holds just the requirement [7, 19]."""
-        return self.requirement
-
     def choose_loan_rate(self) -> float:
         """The cost of funding one more unit of loans [9, 21]."""
         market = self.market
-        equity = market.marginal_requirement + self._capital_ratio() - self.requirement
+        equity = market.marginal_requirement + self.capital_ratio() - self.requirement
         return market.deposit_rate + equity * (market.equity_return - market.deposit_rate)
 
     def choose_leverage(self) -> float:
@@ -67,13 +63,12 @@ class Bank(roles.Bank):
         bill = self._monitoring_bill(self.seized)
         redeemed, owed = self.safe_rate * self.bonds, self.safe_rate * self.deposits
         self.net_worth = self.repaid - bill + redeemed - owed
-        self.failed = self.net_worth < 0.0
-        self.shortfall = max(-self.net_worth, 0.0)
+        self.face_depositors(self.net_worth)
         return Settlement(max(self.net_worth, 0.0), bill, redeemed, owed)
 
     def raise_funds(self) -> None:
         """Issue shares, take deposits, and put what is not lent into bonds [6]."""
-        self.equity = self._capital_ratio() * self.loans
+        self.equity = self.capital_ratio() * self.loans
         self.deposits = self.market.deposits_per_loan * self.loans
         self.bonds = self.deposits + self.equity - self.loans
         self.safe_rate = self.market.deposit_rate
@@ -83,6 +78,3 @@ class Bank(roles.Bank):
         given, market = self.parameters, self.market
         normal = market.normal_seized_share * market.capital_payoff * self.collateral
         return given.monitoring_cost * (normal if given.steady_monitoring_charge else seized)
-
-    def _capital_ratio(self) -> float:
-        return max(self.choose_capital(), self.requirement)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from agents import roles
+from agents.compliant_bank import CompliantBank
 from agents.engine.columns import Column
 from agents.engine.compilation import law
 from agents.engine.kernels import compiled
@@ -37,7 +37,7 @@ class Settlement(NamedTuple):
 
 
 @compiled
-class Bank(roles.Bank):
+class Bank(CompliantBank):
     """Competitive, so it expects no profit. What it gets depends on its own borrowers."""
 
     first_loans = Column(float)
@@ -48,10 +48,6 @@ class Bank(roles.Bank):
     kept = Column(float)
     net_worth = Column(float)
     """When the quarter's loans are settled; negative if it failed."""
-
-    def choose_capital(self) -> float:
-        """Equity is dear and a quarter's risks diversify, so it holds just the requirement [3]."""
-        return self.requirement
 
     def choose_cutoff(self, funding_cost: float) -> float:
         """The credit line that entrepreneurs like best among those that break even [9]."""
@@ -69,7 +65,7 @@ class Bank(roles.Bank):
 
     def offer(self) -> Offer:
         """Lend as much as the pledgeable return and the salvage will repay [4, 8]."""
-        given, ratio = self.parameters, self._capital_ratio()
+        given, ratio = self.parameters, self.capital_ratio()
         funding_cost = 1.0 + ratio * self.market.equity_cost
         cutoff = self.choose_cutoff(funding_cost)
         continued, drawn = needs_below(cutoff, given.liquidity_shock_sd)
@@ -81,15 +77,11 @@ class Bank(roles.Bank):
         """Book its own borrowers' projects, and fail if they cost more than its equity."""
         given, price = self.parameters, self.market.capital_price
         self.loans = self.first_loans + price * self.liquidity_needs
-        self.equity = self._capital_ratio() * self.loans
+        self.equity = self.capital_ratio() * self.loans
         self.deposits = self.loans - self.equity
         collected = self.succeeded * given.pledgeable_return / given.success_probability
         equity_costs = self.market.equity_cost * self.equity
         assets = price * (collected + given.salvage_value * self.liquidated) - equity_costs
         self.net_worth = assets - self.deposits
-        self.failed = self.net_worth < 0.0
-        self.shortfall = max(-self.net_worth, 0.0)
+        self.face_depositors(self.net_worth)
         return Settlement(assets - self.loans, equity_costs, collected)
-
-    def _capital_ratio(self) -> float:
-        return max(self.choose_capital(), self.requirement)

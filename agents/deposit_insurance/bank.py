@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from agents import roles
+from agents.compliant_bank import CompliantBank
 from agents.engine.columns import Column
 from agents.engine.kernels import compiled
 
@@ -16,17 +16,10 @@ class Settlement(NamedTuple):
 
 
 @compiled
-class Bank(roles.Bank):
+class Bank(CompliantBank):
     """It cannot diversify, so it fails with its firm. A new pair then takes their place."""
 
     repayment = Column(float)
-
-    def choose_capital(self) -> float:
-        """Equity is dear and the premium is given, so it holds just the requirement [18, 19]."""
-        return self.requirement
-
-    def capital_ratio(self) -> float:
-        return max(self.choose_capital(), self.requirement)
 
     def expected_profit(self) -> float:
         """Per unit of loans, beyond the return that shareholders ask [16]."""
@@ -44,8 +37,7 @@ class Bank(roles.Bank):
         """Pay depositors first, then the insurer, then shareholders, for as long as funds last."""
         market = self.market
         owed = (1.0 + market.deposit_rate * market.period_length) * self.deposits
-        self.failed = self.repayment < owed
-        self.shortfall = max(owed - self.repayment, 0.0)
+        self.face_depositors(self.repayment - owed)
         left = max(self.repayment - owed, 0.0)
         premium = min(market.premium * self.loans, left)
         return Settlement(owed - self.shortfall, premium, left - premium)

@@ -16,10 +16,10 @@ def test_prices_clear_where_raising_them_on_excess_demand_would_diverge():
 
     auctioneer = Auctioneer(market, ["price", "wage"], excess_demands)
     auctioneer.clear(1)
-    assert market.price == approx(2**0.25, abs=1e-9)
+    assert market.price == approx(2**0.25, abs=1e-11)
     market.income, first_search = 1.001, len(calls)
     auctioneer.clear(2)
-    assert market.price == calls[-1] == approx(2.002**0.25, abs=1e-9)
+    assert market.price == calls[-1] == approx(2.002**0.25, abs=1e-11)
     assert len(calls) - first_search < first_search / 2
 
 

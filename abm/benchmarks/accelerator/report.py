@@ -1,22 +1,13 @@
 """The series that users see."""
 
-import numpy as np
-
 from abm.solvers import Period
 from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
-from regulation import InputError
 from regulation.conditions import Values
-
-_SLACK = 1e-3
-"""Room at a requirement of 0 or 1 for the steps of a numerical derivative."""
 
 
 def report(p: AcceleratorParameters, past: Period, now: Period, ahead: Period) -> dict[str, Values]:
     """Amounts are per head. Rates are net and quarterly, and real but for `nominal_rate`."""
-    for ratio in (np.min(now.requirement), np.max(now.requirement)):
-        if ratio < -_SLACK or ratio > 1.0 + _SLACK:
-            raise InputError(f"The shock takes the requirement to {ratio:g}, outside 0 to 1.")
     bank_equity = now.requirement * now.loans
     return {
         "output": now.output,

@@ -7,7 +7,7 @@ from abm.benchmarks.accelerator.conditions import VARIABLES, conditions
 from abm.benchmarks.accelerator.report import report
 from abm.benchmarks.accelerator.steady import calibrate
 from abm.benchmarks.dynamic import DynamicBenchmark
-from abm.shocks import Driver
+from abm.shocks import EXTRA_REQUIREMENT, Driver, expected_persistence
 from abm.solvers import System, steady_state
 from agents.accelerator.parameters import AcceleratorParameters
 from regulation import Rule
@@ -30,7 +30,7 @@ def drivers(parameters: AcceleratorParameters) -> Mapping[str, Driver]:
             persistence=0.95,
             innovation_sd=parameters.spending_shock_sd,
         ),
-        "extra_requirement": Driver("Added to the rule's capital ratio", duration="permanent"),
+        "extra_requirement": EXTRA_REQUIREMENT,
     }
 
 
@@ -41,8 +41,9 @@ DRIVERS = drivers(AcceleratorParameters())
 def solve(parameters: AcceleratorParameters, rule: Rule) -> DynamicBenchmark:
     """The economy under `rule`. One that demands nothing gives the variant without bank equity."""
     calibration, steady = calibrate(parameters, rule)
-    persistence = {name: driver.persistence for name, driver in DRIVERS.items()}
-    # Decision rules take any change in the requirement to be for good, as it usually is.
-    persistence["extra_requirement"] = 1.0
-    system = System(VARIABLES, persistence, partial(conditions, parameters, calibration, rule))
+    system = System(
+        VARIABLES,
+        expected_persistence(drivers(parameters)),
+        partial(conditions, parameters, calibration, rule),
+    )
     return DynamicBenchmark(system, steady_state(system, steady), partial(report, parameters))

@@ -5,11 +5,7 @@ import numpy as np
 from abm.benchmarks.credit_lines.banking import equity_cost, loss_given_default, offer
 from abm.solvers import Period, ShockTooLargeError
 from agents.credit_lines.parameters import CreditLinesParameters
-from regulation import InputError
 from regulation.conditions import Values
-
-_SLACK = 1e-3
-"""Room at a requirement of 0 or 1 for the steps of a numerical derivative."""
 
 
 def report(
@@ -58,6 +54,3 @@ def require_feasible(now: Period) -> None:
             "The shock is too large for this equilibrium: entrepreneurs would have to consume "
             "less than nothing."
         )
-    for ratio in (np.min(now.requirement), np.max(now.requirement)):
-        if not -_SLACK <= ratio <= 1 + _SLACK:
-            raise InputError(f"The shock takes the requirement to {ratio:g}, outside 0 to 1.")

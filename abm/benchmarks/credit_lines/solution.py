@@ -7,7 +7,7 @@ from abm.benchmarks.credit_lines.conditions import VARIABLES, conditions
 from abm.benchmarks.credit_lines.report import report
 from abm.benchmarks.credit_lines.steady import steady_under
 from abm.benchmarks.dynamic import DynamicBenchmark
-from abm.shocks import Driver
+from abm.shocks import EXTRA_REQUIREMENT, Driver, expected_persistence
 from abm.solvers import System, steady_state
 from agents.credit_lines.parameters import CreditLinesParameters
 from regulation import Rule
@@ -21,7 +21,7 @@ def drivers(parameters: CreditLinesParameters) -> Mapping[str, Driver]:
             persistence=parameters.productivity_persistence,
             innovation_sd=parameters.productivity_shock_sd,
         ),
-        "extra_requirement": Driver("Added to the rule's capital ratio", duration="permanent"),
+        "extra_requirement": EXTRA_REQUIREMENT,
     }
 
 
@@ -32,7 +32,9 @@ DRIVERS = drivers(CreditLinesParameters())
 def solve(parameters: CreditLinesParameters, rule: Rule) -> DynamicBenchmark:
     """The economy with a continuum of entrepreneurs at every bank."""
     normal = steady_under(parameters, rule)
-    # Decision rules take any change in the requirement to be for good, as it usually is.
-    persistence = {"productivity": parameters.productivity_persistence, "extra_requirement": 1.0}
-    system = System(VARIABLES, persistence, partial(conditions, parameters, rule, normal))
+    system = System(
+        VARIABLES,
+        expected_persistence(drivers(parameters)),
+        partial(conditions, parameters, rule, normal),
+    )
     return DynamicBenchmark(system, steady_state(system, vars(normal)), partial(report, parameters))

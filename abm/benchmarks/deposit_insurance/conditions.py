@@ -4,6 +4,7 @@ A period opens with the write-off, if any. What is left of households' assets is
 period's flows are its length times the yearly ones. Row 1 is the instant 0 of continuous time.
 """
 
+import math
 from collections.abc import Mapping
 from functools import partial
 
@@ -13,16 +14,20 @@ from numpy.typing import ArrayLike
 from abm.benchmarks.deposit_insurance.statics import Statics
 from abm.benchmarks.deposit_insurance.steady import statics_under, steady_instant
 from abm.benchmarks.dynamic import DynamicBenchmark
-from abm.shocks import Driver
+from abm.shocks import EXTRA_REQUIREMENT, Driver, expected_persistence
 from abm.solvers import Period, System, steady_state
 from agents.deposit_insurance.parameters import DepositInsuranceParameters
 from regulation.conditions import Values
 from regulation.rule import Rule
 
 DRIVERS: Mapping[str, Driver] = {
-    "write_off": Driver("Share of loans lost as the period opens, before anything is lent"),
-    "productivity": Driver("Relative change in productivity", duration="permanent"),
-    "extra_requirement": Driver("Added to the rule's capital ratio", duration="permanent"),
+    "write_off": Driver(
+        "Share of loans lost as the period opens, before anything is lent", limits=(-1, 1)
+    ),
+    "productivity": Driver(
+        "Relative change in productivity", duration="permanent", limits=(-1, math.inf)
+    ),
+    "extra_requirement": EXTRA_REQUIREMENT,
 }
 
 
@@ -66,9 +71,7 @@ def solve(parameters: DepositInsuranceParameters, rule: Rule) -> DynamicBenchmar
         "equity_return": rest.equity_return,
         "marginal_utility": rest.marginal_utility,
     }
-    # Decision rules take each driver's move to last as long as it usually does.
-    persistence = {name: float(each.duration == "permanent") for name, each in DRIVERS.items()}
-    system = System(tuple(guess), persistence, partial(conditions, statics))
+    system = System(tuple(guess), expected_persistence(DRIVERS), partial(conditions, statics))
     return DynamicBenchmark(system, steady_state(system, guess), partial(report, statics))
 
 

@@ -1,18 +1,21 @@
 """The outside-equity benchmark under a given rule."""
 
+import math
 from collections.abc import Mapping
 
 from abm.benchmarks.dynamic import DynamicBenchmark
 from abm.benchmarks.outside_equity.conditions import Equilibrium
 from abm.benchmarks.outside_equity.steady import steady_values
-from abm.shocks import Driver
+from abm.shocks import EXTRA_REQUIREMENT, Driver, expected_persistence
 from abm.solvers import System, steady_state
 from agents.outside_equity.parameters import OutsideEquityParameters
 from regulation.rule import Rule
 
 DRIVERS: Mapping[str, Driver] = {
-    "capital_quality": Driver("Relative change in inherited capital, as the quarter opens"),
-    "extra_requirement": Driver("Added to the rule's legal minimum", duration="permanent"),
+    "capital_quality": Driver(
+        "Relative change in inherited capital, as the quarter opens", limits=(-1, math.inf)
+    ),
+    "extra_requirement": EXTRA_REQUIREMENT,
 }
 
 
@@ -20,6 +23,5 @@ def solve(parameters: OutsideEquityParameters, rule: Rule) -> DynamicBenchmark:
     """The benchmark around the rule's own steady state."""
     values = steady_values(parameters, rule)
     equilibrium = Equilibrium(parameters, rule, values["capital"], values["output"])
-    persistence = {"capital_quality": 0.0, "extra_requirement": 1.0}
-    system = System(tuple(values), persistence, equilibrium.conditions)
+    system = System(tuple(values), expected_persistence(DRIVERS), equilibrium.conditions)
     return DynamicBenchmark(system, steady_state(system, values), equilibrium.report)

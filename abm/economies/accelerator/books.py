@@ -24,7 +24,6 @@ def accounts(economy: "AcceleratorEconomy") -> Accounts:
         "loans": (weight * banks.loans.sum(), borrowed),
         "deposits": (weight * banks.deposits.sum(), households.deposits.mean()),
         "bank equity": (weight * banks.equity.sum(), households.equity.mean()),
-        "deposit insurance": (weight * economy.insurer.payout, weight * economy.insurer.taxes),
         "capital": (economy.old_capital + economy.plans.new_capital, held),
         "goods": (economy.plans.output, used),
     }

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 from agents.errors import NoEquilibriumError
-from regulation.errors import InputError
 
 if TYPE_CHECKING:
     from abm.economies.accelerator.model import AcceleratorEconomy
@@ -43,10 +42,6 @@ def allot_capital(economy: "AcceleratorEconomy") -> None:
 def fund_banks(economy: "AcceleratorEconomy") -> None:
     """Households' deposits go to banks in proportion to their loans."""
     market, banks = economy.market, economy.banks
-    if not -1e-12 <= economy.requirement <= 1.0:
-        raise InputError(
-            f"The shock takes the requirement to {economy.requirement:g}, outside 0 to 1."
-        )
     if economy.calibration.has_bank_equity and market.equity_return <= market.deposit_rate:
         raise NoEquilibriumError(
             f"In period {economy.period} bank equity pays no more than deposits, so no household "

@@ -45,9 +45,8 @@ def supervise(
         )
         for leverage, default_rate, loss in books
     ]
-    ratio, if_fewer, if_more = (float(economy.regulator.demand(each)) for each in shown)
+    economy.requirement, if_fewer, if_more = map(economy.required_ratio, shown)
     slope = (if_more - if_fewer) / (more.need("exposure") - fewer.need("exposure"))
-    economy.requirement = ratio + economy.drivers.extra_requirement
     market.marginal_requirement = economy.requirement + slope * planned.need("exposure")
     economy.banks.requirement = economy.requirement
     return planned

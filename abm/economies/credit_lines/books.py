@@ -25,7 +25,6 @@ def accounts(economy: "CreditLinesEconomy") -> Accounts:
     )
     return {
         "bank balance sheets": (weight * banks.loans, weight * (banks.deposits + banks.equity)),
-        "deposit insurance": (weight * economy.insurer.payout, weight * economy.insurer.taxes),
         "capital": ((1 - given.depreciation) * economy.capital + _new_capital(economy), held),
         "goods": (economy.plans.output, used),
     }

@@ -70,7 +70,7 @@ def gather(economy: "CreditLinesEconomy") -> Plans:
         productivity=economy.productivity,
         equity_spread=QUARTERS * market.equity_cost if given.equity_cost else None,
     )
-    required = economy.regulator.demand(conditions) + economy.drivers.extra_requirement
+    required = economy.required_ratio(conditions)
     excess_demands = {
         "goods": demand / output - 1,
         "households' capital": households.bid / price - 1,

@@ -2,8 +2,7 @@
 
 from abm.benchmarks.deposit_insurance import DRIVERS, presets
 from abm.definition import COMMON_MEASURES, Definition, Measure
-from abm.economies.deposit_insurance.dynamics import DYNAMICS
-from abm.economies.deposit_insurance.model import DepositInsuranceEconomy
+from abm.economies.deposit_insurance.model import DYNAMICS, DepositInsuranceEconomy
 from abm.sizes import Sizes
 from agents.deposit_insurance.parameters import DepositInsuranceParameters
 from regulation.errors import InputError

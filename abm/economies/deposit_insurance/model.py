@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from abm.benchmarks.deposit_insurance import DRIVERS, solve
+from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
 from abm.economies.deposit_insurance import books, plans
-from abm.economies.deposit_insurance.dynamics import DYNAMICS
 from abm.economy import Setup
 from abm.ledger import Accounts
 from agents.deposit_insurance import Bank, DepositInsurer, Entrepreneur, Household, Regulator
@@ -13,6 +14,7 @@ from agents.deposit_insurance.parameters import DepositInsuranceParameters
 from agents.errors import NoEquilibriumError
 
 CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
+DYNAMICS = Dynamics(solve, lambda parameters: DRIVERS)
 PRICES = ("equity_spread", "equity_return", "requirement")
 
 

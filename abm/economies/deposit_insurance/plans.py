@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from agents.deposit_insurance.entrepreneur import Plan
 from regulation.conditions import Conditions
-from regulation.errors import InputError
 
 if TYPE_CHECKING:
     from abm.economies.deposit_insurance.model import DepositInsuranceEconomy
@@ -59,20 +58,10 @@ def gather(economy: "DepositInsuranceEconomy") -> Plans:
         productivity=market.productivity,
         equity_spread=market.equity_spread,
     )
-    required = _requirement(economy, conditions) + economy.drivers.extra_requirement
+    required = economy.required_ratio(conditions)
     excess_demands = {
         "households' saving": households.mean("value_of_saving") / plan.marginal_utility - 1,
         "banks' profit": banks.mean("expected_profit"),
         "bank equity": required - market.requirement,
     }
     return Plans(plan.marginal_utility, conditions, excess_demands)
-
-
-def _requirement(economy: "DepositInsuranceEconomy", conditions: Conditions) -> float:
-    try:
-        return economy.regulator.requirement(conditions)
-    except InputError as error:
-        if economy.period == 0:
-            raise
-        # The rule served at the start, so it is the spread called out that puts it beyond 0 to 1.
-        raise ArithmeticError(str(error)) from error

@@ -22,7 +22,6 @@ def accounts(economy: "OutsideEquityEconomy") -> Accounts:
         "deposits": (deposits, households.deposits.mean()),
         "outside shares": (banks.shares.mean(), households.shares.mean()),
         "loans": (banks.loans.mean(), market.capital_price * economy.capital),
-        "deposit insurance": (economy.insurer.payout / count, economy.insurer.taxes / count),
         "capital": (left + market.investment, economy.capital),
         "goods": (economy.production.output / count, used),
     }

@@ -1,16 +1,17 @@
 """The outside-equity economy as a Mesa model."""
 
+from collections.abc import Mapping
+
 from abm.benchmarks.outside_equity import DRIVERS, solve
 from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
 from abm.economies.outside_equity import books, plans, start
 from abm.economy import Setup
 from abm.ledger import Accounts
-from agents.errors import NoEquilibriumError
+from abm.solvers import Period
 from agents.outside_equity import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.outside_equity.market import Market
 from agents.outside_equity.parameters import OutsideEquityParameters
-from regulation.errors import InputError
 
 CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
 DYNAMICS = Dynamics(solve, lambda parameters: DRIVERS)
@@ -71,21 +72,11 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
         self.working_capital = market.quality * self.capital
         self.habits = float(self.households.consumption.sum())
 
-    def clear_markets(self) -> None:
-        """A rule may refuse prices that are only tried. That matters only if none clear."""
-        start.revise_first_call(self)
-        self._refusal = ""
-        try:
-            super().clear_markets()
-        except NoEquilibriumError as error:
-            raise NoEquilibriumError(f"{error}{self._refusal}") from None
+    def first_call(self, likely: Mapping[str, float]) -> Mapping[str, float]:
+        return start.implied_prices(self.parameters, Period(**likely))
 
     def excess_demands(self) -> dict[str, float]:
-        try:
-            self.plans = plans.gather(self)
-        except InputError as error:
-            self._refusal = f" Some prices were ruled out. {error}"
-            raise ArithmeticError from error
+        self.plans = plans.gather(self)
         return self.plans.excess_demands
 
     def watch_constraint(self) -> None:

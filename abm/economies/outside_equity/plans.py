@@ -54,7 +54,7 @@ def gather(economy: "OutsideEquityEconomy") -> Plans:
     appraisal = banks.mean("appraise")
 
     conditions = supervised(given, price * capital, output, normal.loans, normal.output)
-    required = economy.regulator.requirement(conditions) + economy.drivers.extra_requirement
+    required = economy.required_ratio(conditions)
     excess_demands = {
         "labour": hours / households.hours - 1,
         "goods": (households.consumption - for_sale) / output,

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.benchmarks.outside_equity.banking import divertible
-from abm.dynamic.expectations import RationalExpectations
 from abm.solvers import Period
 from agents.outside_equity.parameters import OutsideEquityParameters
 
@@ -51,15 +50,3 @@ def implied_prices(given: OutsideEquityParameters, state: Period) -> dict[str, f
         "investment": state.investment,
         "trust": leverage * float(divertible(given, state.outside_ratio)),
     }
-
-
-def revise_first_call(economy: "OutsideEquityEconomy") -> None:
-    """Move last quarter's prices as agents were told that they would move. It is only a guess."""
-    told, market = economy.expectations, economy.market
-    if isinstance(told, RationalExpectations) and 0 < economy.period < len(told.path):
-        before, now = (
-            implied_prices(economy.parameters, Period(**dict(zip(told.names, row, strict=True))))
-            for row in told.path[economy.period - 1 : economy.period + 1]
-        )
-        for name, price in now.items():
-            setattr(market, name, getattr(market, name) * price / before[name])

@@ -28,7 +28,6 @@ def accounts(economy: "RelationshipEconomy") -> Accounts:
         "deposits": (banks.deposits.sum(), economy.households.deposits.sum()),
         "bank balance sheets": (banks.loans, banks.deposits + banks.equity),
         "bank cash": (banks.cash, banks.net_worth),
-        "deposit insurance": (economy.insurer.payout, economy.insurer.taxes),
         "goods": (_output(economy, loans, banks.defaults.sum()), used),
     }
 

@@ -171,9 +171,9 @@ def test_decision_rules_know_that_a_change_in_productivity_lasts():
 @pytest.mark.parametrize(
     ("shock", "message"),
     [
-        ("productivity=-0.05,duration=13", "to last for ever"),
-        ("write_off=0.01,duration=3", "to last one period"),
-        ("write_off=1", "must be below 1"),
+        ("productivity=-0.05,duration=13", "needs expectations = foresight"),
+        ("write_off=0.01,duration=3", "needs expectations = foresight"),
+        ("write_off=1", "and below 1"),
         ("productivity=-1", "above -1"),
     ],
 )
