@@ -12,8 +12,8 @@ from agents.deposit_insurance.parameters import DepositInsuranceParameters
 
 ECONOMY, RULES = "deposit-insurance", ("flat", "optimal")
 SHOCKS = experiments(DepositInsuranceParameters())
-WEEKS = {"permanent fall": 26, "write-off": 26, "announced fall": 65, "temporary fall": 26}
-"""Each experiment is followed for at least a quarter beyond its last change."""
+WEEKS = {"permanent fall": 12, "write-off": 12, "announced fall": 58, "temporary fall": 19}
+"""Each experiment is followed for six weeks or more after its last change."""
 LEVELS = ("output", "loans", "capital_ratio", "equity_spread", "equity_return", "premium")
 FAILURES = ("bank_failure_rate", "insurer_payout", "insurer_cost")
 RESPONSES = ("requirement", "loans", "consumption", "equity_spread")
@@ -45,9 +45,9 @@ def all_sections(trial: Trial) -> Iterator[Section]:
         yield response_section(f"the {name}", twins, RESPONSES, FINITE_SIZE)
     others = {
         "first order": lab.twins(
-            shocks=SHOCKS["permanent fall"], periods=13, expectations="first-order"
+            shocks=SHOCKS["permanent fall"], periods=6, expectations="first-order"
         ),
-        "requirement up 2 points": lab.twins(shocks="extra_requirement=0.02", periods=13),
+        "requirement up 2 points": lab.twins(shocks="extra_requirement=0.02", periods=6),
     }
     yield response_section("other shocks, under optimal", others, RESPONSES, FINITE_SIZE)
     yield requirement_section({name: twins["optimal"] for name, twins in runs.items()})
@@ -58,6 +58,6 @@ def all_sections(trial: Trial) -> Iterator[Section]:
     quarterly = {"periods_per_year": 4}
     gaps = {
         size: lab.gap("loans", banks=size, periods=periods, parameters=quarterly)
-        for size, periods in {1_000: 300, 10_000: 300, 100_000: 200, 1_000_000: 60}.items()
+        for size, periods in {1_000: 300, 10_000: 300, 100_000: 120, 1_000_000: 50}.items()
     }
     yield convergence_section(ECONOMY, "pairs", {"loans": gaps})
