@@ -45,15 +45,14 @@ def _stir(bits: np.uint32, shift: int, multiplier: int) -> np.uint32:
 def random_bits(key: int, stream: int, agent: int) -> np.uint32:
     """One agent's 32 random bits from a stream.
 
-    The agent's number goes through Wellons's `triple32` mixer, with half of the stream's key
+    The agent's number goes through Wellons's `lowbias32` mixer, with half of the stream's key
     added before it and half within it. Processors do this eight at a time, unlike 64-bit hashes.
     """
     both_halves = _hash(key, stream)
     spread = np.uint32(np.uint32(agent) * np.uint32(0x9E3779B9))
-    bits = _stir(np.uint32(spread + np.uint32(both_halves)), 17, 0xED5AD4BB)
-    bits = _stir(np.uint32(bits + np.uint32(both_halves >> 32)), 11, 0xAC4C1B51)
-    bits = _stir(bits, 15, 0x31848BAB)
-    return np.uint32(bits ^ (bits >> np.uint32(14)))
+    bits = _stir(np.uint32(spread + np.uint32(both_halves)), 16, 0x7FEB352D)
+    bits = _stir(np.uint32(bits + np.uint32(both_halves >> 32)), 15, 0x846CA68B)
+    return np.uint32(bits ^ (bits >> np.uint32(16)))
 
 
 @law

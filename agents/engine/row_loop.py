@@ -7,8 +7,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-INTERLEAVED = 4
-"""Vectors in flight at once. An agent's steps depend on one another, so one alone would idle."""
+# Vectors in flight at once. An agent's steps depend on one another, so one alone would idle;
+# running sums take up registers, and leave room for fewer.
+INTERLEAVED_WITH_SUMS, INTERLEAVED = 4, 8
 
 
 @intrinsic
@@ -32,7 +33,10 @@ def sum_over_rows(
             for cell, kind, term in zip(sums, zeros, _terms(builder, answer, call), strict=False):
                 _add(builder, cell, context.cast(builder, *term, kind))
             body = builder.block
-        _interleave(body.terminator, builder.module)
+        summed = call.return_type != types.none
+        _interleave(
+            body.terminator, builder.module, INTERLEAVED_WITH_SUMS if summed else INTERLEAVED
+        )
         totals = context.make_tuple(builder, zeros, [builder.load(cell) for cell in sums])
         return context.cast(builder, totals, zeros, floats)
 
@@ -55,8 +59,8 @@ def _add(builder: Any, cell: Any, value: Any) -> None:
         builder.store(builder.fadd(builder.load(cell), value, flags=["reassoc"]), cell)
 
 
-def _interleave(back_edge: Any, module: Any) -> None:
-    hint = module.add_metadata(["llvm.loop.interleave.count", ir.IntType(32)(INTERLEAVED)])
+def _interleave(back_edge: Any, module: Any, count: int) -> None:
+    hint = module.add_metadata(["llvm.loop.interleave.count", ir.IntType(32)(count)])
     # LLVM wants a loop's description to begin with a reference to itself.
     description = module.add_metadata([hint])
     description.operands = (description, hint)

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from agents import roles
 from agents.draws import stream
 from agents.engine.columns import Column
@@ -26,7 +28,10 @@ class Entrepreneur(roles.Entrepreneur):
 
     def borrow(self) -> bool:
         """Take a loan of one unit, unless the bank's offers ran out earlier in the queue."""
-        self.funded = self.row - self.bank.first_borrower < self.bank.offers
+        # In 32 bits, twice as many are compared at once.
+        self.funded = bool(
+            np.int32(self.row) < np.int32(self.bank.first_borrower + self.bank.offers)
+        )
         return self.funded
 
     def defaults(self) -> bool:
