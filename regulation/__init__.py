@@ -1,9 +1,14 @@
 """What a capital rule demands. Pure formulas and strategies, useful without the simulator."""
 
+from regulation.basel.basel3 import Basel3
+from regulation.combinators.arithmetic import Larger, Sum, Weighted
+from regulation.combinators.dated import PhaseIn, Switch
+from regulation.combinators.smoothed import Smoothed
 from regulation.conditions import Conditions
 from regulation.errors import InputError
 from regulation.fixed import ByState, Flat, NoRequirement
-from regulation.irb import InternalRatings
+from regulation.gap import buffer_guide, credit_gap
+from regulation.irb import InternalRatings, irb_weight
 from regulation.names import parse_rule
 from regulation.responsive import (
     CreditGrowth,
@@ -12,20 +17,37 @@ from regulation.responsive import (
     LeverageWeighted,
     SpreadLinked,
 )
-from regulation.rule import Rule
+from regulation.rule import Memory, Rule
+from regulation.ruling import Constraint, Ruling
+from regulation.weights import basel1_weight, standardised_weight
 
 __all__ = [
+    "Basel3",
     "ByState",
     "Conditions",
+    "Constraint",
     "CreditGrowth",
     "CreditToGdp",
     "Cyclical",
     "Flat",
     "InputError",
     "InternalRatings",
+    "Larger",
     "LeverageWeighted",
+    "Memory",
     "NoRequirement",
+    "PhaseIn",
     "Rule",
+    "Ruling",
+    "Smoothed",
     "SpreadLinked",
+    "Sum",
+    "Switch",
+    "Weighted",
+    "basel1_weight",
+    "buffer_guide",
+    "credit_gap",
+    "irb_weight",
     "parse_rule",
+    "standardised_weight",
 ]

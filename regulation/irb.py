@@ -1,17 +1,41 @@
-"""The internal-ratings-based capital charge for corporate loans (Basel II, paragraph 272)."""
+"""The internal-ratings-based capital charge (Basel Framework, CRE31)."""
+
+from typing import Literal, get_args
 
 import numpy as np
 from pydantic import Field
 from scipy.special import ndtr, ndtri
 
 from regulation.conditions import Conditions, Values
+from regulation.errors import InputError, unknown_name
 from regulation.rule import Rule
+from regulation.weights import FULL_CHARGE
+
+AssetClass = Literal["corporate", "sme", "mortgage", "revolving", "other-retail"]
 
 
 def corporate_correlation(default_probability: Values) -> Values:
     """Asset correlation: 0.24 for the safest borrowers, falling to 0.12 for the riskiest."""
     riskiness = np.expm1(-50.0 * default_probability) / np.expm1(-50.0)
     return 0.12 * riskiness + 0.24 * (1.0 - riskiness)
+
+
+def asset_correlation(default_probability: Values, asset_class: str, sales: Values) -> Values:
+    """The correlation of one class of exposure. `sales` is an SME's, in millions of euros."""
+    match asset_class:
+        case "corporate":
+            return corporate_correlation(default_probability)
+        case "sme":
+            smallness = (50.0 - np.clip(sales, 5.0, 50.0)) / 45.0
+            return corporate_correlation(default_probability) - 0.04 * smallness
+        case "mortgage":
+            return 0.15
+        case "revolving":
+            return 0.04
+        case "other-retail":
+            riskiness = np.expm1(-35.0 * default_probability) / np.expm1(-35.0)
+            return 0.03 * riskiness + 0.16 * (1.0 - riskiness)
+    raise unknown_name("asset class", asset_class, get_args(AssetClass))
 
 
 def stressed_default_rate(
@@ -29,6 +53,55 @@ def maturity_adjustment(default_probability: Values, maturity: Values) -> Values
     return (1.0 + (maturity - 2.5) * slope) / (1.0 - 1.5 * slope)
 
 
+def irb_weight(
+    default_probability: Values,
+    loss_given_default: Values,
+    asset_class: AssetClass = "corporate",
+    *,
+    maturity: Values = 2.5,
+    sales: Values = 5.0,
+    pd_floor: Values = 0.0,
+    scaling: float = 1.0,
+) -> Values:
+    """The IRB risk weight, as a fraction. Numbers and arrays broadcast together.
+
+    `maturity` is in years, counts from 1 to 5, and does not apply to retail classes. Basel II
+    has `pd_floor=0.0003, scaling=1.06`; final Basel III has `pd_floor=0.0005`.
+    """
+    probability = np.maximum(
+        _fractions("default_probability", default_probability), _fractions("pd_floor", pd_floor)
+    )
+    loss = _fractions("loss_given_default", loss_given_default)
+    covered = _covered(probability, asset_class, np.clip(maturity, 1.0, 5.0), sales, 0.999, True)
+    return scaling * loss * covered / FULL_CHARGE
+
+
+def _fractions(name: str, given: Values) -> Values:
+    values = np.asarray(given, dtype=float)
+    outside = values[~((values >= 0.0) & (values <= 1.0))]
+    if outside.size:
+        raise InputError(f"{name} = {outside[0]:g} is not allowed: it must be from 0 to 1.")
+    return values
+
+
+def _covered(
+    probability: Values,
+    asset_class: str,
+    maturity: Values,
+    sales: Values,
+    confidence: float,
+    deduct_expected_loss: bool,
+) -> Values:
+    """The charge per unit of loss given default."""
+    correlation = asset_correlation(probability, asset_class, sales)
+    covered = stressed_default_rate(probability, correlation, confidence)
+    if deduct_expected_loss:
+        covered = np.maximum(covered - probability, 0.0)
+    if asset_class in ("corporate", "sme"):
+        return covered * maturity_adjustment(probability, maturity)
+    return covered
+
+
 class InternalRatings(Rule):
     """Basel's IRB charge: capital for the loss of a very bad year, given PD and LGD."""
 
@@ -37,12 +110,36 @@ class InternalRatings(Rule):
     maturity: float = Field(2.5, ge=1, le=5, description="Years")
     confidence: float = Field(0.999, ge=0.9, lt=1)
     deduct_expected_loss: bool = Field(True, description="Leave expected loss to provisions")
+    asset_class: AssetClass = "corporate"
+    sales: float = Field(5.0, ge=0, description="An SME's, in millions of euros a year")
+    pd_floor: float = Field(0.0, ge=0, lt=1)
+    scaling: float = Field(1.0, gt=0, description="1.06 in Basel II")
+    through_the_cycle: float = Field(0.0, ge=0, le=1, description="Weight of the long-run PD")
 
     def requirement(self, conditions: Conditions) -> Values:
-        probability = conditions.need("default_probability")
-        correlation = corporate_correlation(probability)
-        covered = stressed_default_rate(probability, correlation, self.confidence)
-        if self.deduct_expected_loss:
-            covered = np.maximum(covered - probability, 0.0)
-        charge = conditions.need("loss_given_default") * covered
-        return self.share * charge * maturity_adjustment(probability, self.maturity)
+        return self.share * self.scaling * conditions.over_book(self._charge)
+
+    def nearest_smooth(self, normal: Conditions) -> Rule:
+        if not self.pd_floor:
+            return self
+        floored = normal.over_book(lambda loans: np.maximum(self.pd_floor - self._rated(loans), 0))
+        return self._held_at(normal) if np.any(floored) else self.replace(pd_floor=0.0)
+
+    def _rated(self, loans: Conditions) -> Values:
+        """The PD that the bank's ratings give."""
+        current, weight = loans.need("default_probability"), self.through_the_cycle
+        if not weight:
+            return current
+        return (1.0 - weight) * current + weight * loans.need("long_run_default_probability")
+
+    def _charge(self, loans: Conditions) -> Values:
+        probability = self._rated(loans)
+        covered = _covered(
+            np.maximum(probability, self.pd_floor) if self.pd_floor else probability,
+            self.asset_class,
+            self.maturity,
+            self.sales,
+            self.confidence,
+            self.deduct_expected_loss,
+        )
+        return loans.need("loss_given_default") * covered

@@ -1,19 +1,28 @@
 """The protocol that every capital rule follows."""
 
 from abc import abstractmethod
-from typing import ClassVar
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from regulation.conditions import Conditions, Values
 from regulation.errors import InputError
+from regulation.ruling import Ruling
 from regulation.settings import Settings, as_text
+
+Memory: TypeAlias = Any
+"""Nested tuples of numbers and arrays. Read it by position: a stored tuple returns as a list."""
 
 
 class Rule(Settings):
     """A capital rule: a small immutable object whose fields are its settings.
 
-    A subclass declares its settings as annotated fields and defines `requirement`.
+    A subclass declares its settings as annotated fields and defines `requirement`. The other
+    methods suit a rule with no buffer, memory or kink.
+
+    The regulator keeps the memory. `start` gives row 0's; each row, row 0 too, may `assess` any
+    number of times, and ends with one `remember`.
     """
 
     name: ClassVar[str] = ""
@@ -21,21 +30,90 @@ class Rule(Settings):
 
     @abstractmethod
     def requirement(self, conditions: Conditions) -> Values:
-        """Equity demanded per unit of exposure: one ratio for all banks, or one for each."""
+        """Equity demanded per unit of exposure: one ratio for all banks, or one for each.
+
+        It includes any buffer. A rule with a memory gives what it demands at rest.
+        """
+
+    def start(self, normal: Conditions) -> Memory:
+        """The memory after an endless history of `normal`."""
+        return ()
+
+    def assess(self, conditions: Conditions, memory: Memory) -> Ruling:
+        """This period's demands. It changes nothing, so markets may call it at trial prices."""
+        ratio = self.requirement(conditions)
+        # Python's own floats are quicker than NumPy's in the sums that combinators make of them.
+        return Ruling(float(ratio) if isinstance(ratio, float) else ratio)
+
+    def remember(self, conditions: Conditions, memory: Memory) -> Memory:
+        """The next period's memory, from the conditions in which this one ended."""
+        return memory
+
+    def announced(self, conditions: Conditions, memory: Memory) -> NDArray[np.float64]:
+        """Changes from today's total that are already decided, were conditions to stay.
+
+        Row 0 is the next period and the last row lasts. Banks, if they differ, are the columns.
+        """
+        return np.empty(0)
+
+    def nearest_smooth(self, normal: Conditions) -> "Rule":
+        """A rule with no kink or memory that equals this one at rest; itself, if it is such.
+
+        One rule cannot match banks on different sides of a kink, so it follows their average.
+        """
+        return self._held_at(normal) if self.has_memory else self
+
+    @property
+    def has_memory(self) -> bool:
+        return type(self).remember is not Rule.remember
+
+    @property
+    def has_buffer(self) -> bool:
+        """Whether part of the total may limit payouts only. True of any rule's own `assess`."""
+        return type(self).assess is not Rule.assess
 
     def __str__(self) -> str:
         """The rule as `--rule` spells it, with every setting."""
+        return self._spelled("", dict(self))
+
+    def _spelled(self, parts: str, values: dict[str, Any]) -> str:
         # A subclass must not pass for the rule whose name it inherits.
         name = vars(type(self)).get("name") or type(self).__name__
-        settings = ",".join(f"{key}={as_text(value)}" for key, value in self)
-        return f"{name}:{settings}" if settings else name
+        settings = ",".join(f"{key}={as_text(value)}" for key, value in values.items())
+        return f"{name}{parts}:{settings}" if settings else f"{name}{parts}"
+
+    def _held_at(self, normal: Conditions) -> "Rule":
+        from regulation.fixed import Flat  # which imports this module
+
+        return Flat(ratio=normal.average(self.requirement(normal)))
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        own = vars(cls)
+        if "requirement" in own and "assess" not in own and cls.assess is not Rule.assess:
+            raise TypeError(
+                f"{cls.__name__} overrides requirement, which the assess that it inherits would "
+                "ignore. Override both."
+            )
 
 
 def checked_requirement(rule: Rule, conditions: Conditions) -> Values:
     """The rule's answer, refused unless it is a ratio that a bank could hold."""
     ratio = rule.requirement(conditions)
+    _require_ratio(rule, ratio)
+    return ratio
+
+
+def checked_ruling(rule: Rule, conditions: Conditions, memory: Memory) -> Ruling:
+    """The rule's assessment, refused unless a bank could meet it."""
+    ruling = rule.assess(conditions, memory)
+    for ratio in (ruling.total, ruling.minimum, ruling.buffer):
+        _require_ratio(rule, ratio)
+    return ruling
+
+
+def _require_ratio(rule: Rule, ratio: Values) -> None:
     lowest, highest = (ratio, ratio) if isinstance(ratio, float) else (np.min(ratio), np.max(ratio))
     if not 0.0 <= lowest <= highest <= 1.0:
         worst = highest if lowest >= 0.0 else lowest
         raise InputError(f"Rule {rule} demands a capital ratio of {worst:g}, outside 0 to 1.")
-    return ratio

@@ -1,5 +1,6 @@
 """What `bankcycle list` shows."""
 
+import textwrap
 from typing import Any
 
 import pandas as pd
@@ -22,7 +23,7 @@ def catalogue() -> Report:
             {
                 "name": name,
                 "description": _first_line(rule),
-                "settings": ", ".join(rule.model_fields),
+                "settings": ", ".join(key for key in rule.model_fields if key != "parts"),
             }
             for name, rule in RULES.items()
         ],
@@ -64,9 +65,15 @@ def _first_line(documented: type) -> str:
     return (documented.__doc__ or "").split("\n")[0].rstrip(".")
 
 
+def _cell(entry: tuple[str, Any]) -> str:
+    """A long list of settings is cut short in the table; the JSON keeps it whole."""
+    column, text = entry[0], as_text(entry[1])
+    return textwrap.shorten(text, 60, placeholder=" ...") if column == "settings" else text
+
+
 def _report(title: str, lead: str, **lists: list[dict[str, Any]]) -> Report:
     tables = [
-        Table(name.capitalize(), list(rows[0]), [list(map(as_text, row.values())) for row in rows])
+        Table(name.capitalize(), list(rows[0]), [list(map(_cell, row.items())) for row in rows])
         for name, rows in lists.items()
     ]
     data = {name: pd.DataFrame(rows, dtype=object) for name, rows in lists.items()}

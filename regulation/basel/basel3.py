@@ -1,0 +1,123 @@
+"""The whole of Basel III, put together from its parts."""
+
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
+
+from regulation.basel.backstops import Leverage, OutputFloor
+from regulation.basel.countercyclical import Countercyclical
+from regulation.basel.stack import Conservation, Minimum, Systemic
+from regulation.combinators.arithmetic import Larger, Sum, Weighted
+from regulation.combinators.base import rules_within
+from regulation.conditions import Conditions, Values
+from regulation.gap import FULL_BUFFER, HIGH_GAP, LOW_GAP
+from regulation.irb import AssetClass, InternalRatings
+from regulation.rule import Memory, Rule
+from regulation.ruling import Ruling
+from regulation.weights import Standardised
+
+
+class Basel3(Rule):
+    """Final Basel III for Tier 1: minimum, three buffers, output floor and leverage ratio.
+
+    A part whose setting is 0 is left out.
+    """
+
+    name = "basel3"
+    minimum: float = Field(0.06, ge=0, le=1)
+    conservation: float = Field(0.025, ge=0, le=1)
+    countercyclical: float = Field(FULL_BUFFER, ge=0, le=1, description="The full rate")
+    neutral_rate: float = Field(0.0, ge=0, le=1)
+    low_gap: float = Field(LOW_GAP, ge=0)
+    high_gap: float = Field(HIGH_GAP, gt=0)
+    release_gap: float = Field(-LOW_GAP, lt=0)
+    notice: float = Field(1.0, ge=0, le=5, description="Years")
+    systemic: float = Field(1.0, ge=0, le=10, description="Multiple of Basel's surcharges")
+    systemic_threshold: float = Field(0.05, ge=0, le=1)
+    systemic_step: float = Field(0.05, gt=0, le=1)
+    leverage: float = Field(0.03, ge=0, le=1)
+    output_floor: float = Field(0.725, ge=0, le=1)
+    approach: Literal["irb", "standardised"] = "irb"
+    rating: str = Field("unrated", description="Where the economy shows no standardised weight")
+    asset_class: AssetClass = "corporate"
+    maturity: float = Field(2.5, ge=1, le=5, description="Years")
+    pd_floor: float = Field(0.0005, ge=0, lt=1)
+    through_the_cycle: float = Field(0.0, ge=0, le=1, description="Weight of the long-run PD")
+
+    @model_validator(mode="after")
+    def _check_parts(self) -> Self:
+        _ = self._whole  # the parts check their own settings
+        return self
+
+    @cached_property
+    def _whole(self) -> Rule:
+        countercyclical = Countercyclical(
+            maximum=self.countercyclical,
+            neutral_rate=self.neutral_rate,
+            low_gap=self.low_gap,
+            high_gap=self.high_gap,
+            release_gap=self.release_gap,
+            notice=self.notice,
+        )
+        systemic = Systemic(
+            multiple=self.systemic, threshold=self.systemic_threshold, step=self.systemic_step
+        )
+        layers: list[Rule] = [Minimum(ratio=self.minimum), Conservation(ratio=self.conservation)]
+        layers += [part for part in (countercyclical, systemic) if part.has_buffer]
+        risk_based = Weighted(parts=(Sum(parts=tuple(layers)), self._charge()))
+        if not self.leverage:
+            return risk_based
+        leverage = Leverage(parts=(systemic,) if self.systemic else (), ratio=self.leverage)
+        return Larger(parts=(risk_based, leverage))
+
+    def _charge(self) -> Rule:
+        standardised = Standardised(rating=self.rating)
+        if self.approach == "standardised":
+            return standardised
+        modelled = InternalRatings(
+            asset_class=self.asset_class,
+            maturity=self.maturity,
+            pd_floor=self.pd_floor,
+            through_the_cycle=self.through_the_cycle,
+        )
+        if not self.output_floor:
+            return modelled
+        return OutputFloor(parts=(modelled, standardised), share=self.output_floor)
+
+    def requirement(self, conditions: Conditions) -> Values:
+        return self._whole.requirement(conditions)
+
+    def start(self, normal: Conditions) -> Memory:
+        return self._whole.start(normal)
+
+    def assess(self, conditions: Conditions, memory: Memory) -> Ruling:
+        return self._whole.assess(conditions, memory)
+
+    def remember(self, conditions: Conditions, memory: Memory) -> Memory:
+        return self._whole.remember(conditions, memory)
+
+    def announced(self, conditions: Conditions, memory: Memory) -> NDArray[np.float64]:
+        return self._whole.announced(conditions, memory)
+
+    def nearest_smooth(self, normal: Conditions) -> Rule:
+        """A multiple of the IRB charge if that sets the total at rest, and otherwise flat."""
+        smooth = self._whole.nearest_smooth(normal)
+        if smooth == self._whole:
+            return self
+        total = normal.average(self.requirement(normal))
+        for part in rules_within(smooth):
+            if isinstance(part, InternalRatings) and total:
+                charge = normal.average(part.requirement(normal))
+                return part.replace(share=total / charge) if charge else self._held_at(normal)
+        return self._held_at(normal)
+
+    @property
+    def has_memory(self) -> bool:
+        return self.countercyclical > 0.0
+
+    @property
+    def has_buffer(self) -> bool:
+        return self.conservation + self.countercyclical + self.systemic > 0.0

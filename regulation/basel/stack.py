@@ -1,0 +1,87 @@
+"""The layers of required capital that need no memory."""
+
+from bisect import bisect_right
+from functools import cached_property
+
+import numpy as np
+from pydantic import Field
+
+from regulation.conditions import Conditions, Values
+from regulation.rule import Memory, Rule
+from regulation.ruling import Ruling
+
+SURCHARGES = (0.0, 0.01, 0.015, 0.02, 0.025, 0.035)
+"""None, then Basel's five buckets for global systemically important banks."""
+
+
+class Minimum(Rule):
+    """The Tier 1 minimum (RBC20.1)."""
+
+    name = "minimum"
+    ratio: float = Field(0.06, ge=0, le=1)
+
+    def requirement(self, conditions: Conditions) -> Values:
+        return self.ratio
+
+
+class Conservation(Rule):
+    """A fixed buffer, inside which payouts are limited (RBC30)."""
+
+    name = "conservation"
+    ratio: float = Field(0.025, ge=0, le=1)
+
+    def requirement(self, conditions: Conditions) -> Values:
+        return self.ratio
+
+    def assess(self, conditions: Conditions, memory: Memory) -> Ruling:
+        return Ruling(0.0, self.ratio)
+
+    @property
+    def has_buffer(self) -> bool:
+        return self.ratio > 0.0
+
+
+class Systemic(Rule):
+    """A buffer that rises in steps with a bank's share of all loans.
+
+    The rates are Basel's. The shares are not: Basel scores five traits against the world's banks.
+    """
+
+    name = "systemic"
+    multiple: float = Field(1.0, ge=0, le=10, description="Of Basel's rates")
+    threshold: float = Field(0.05, ge=0, le=1, description="A share above it pays the first rate")
+    step: float = Field(0.05, gt=0, le=1, description="The width of a bucket")
+
+    def requirement(self, conditions: Conditions) -> Values:
+        share = _market_share(conditions)
+        if isinstance(share, float):
+            return self.multiple * SURCHARGES[bisect_right(self._entries, share)]
+        return self.multiple * np.take(SURCHARGES, np.searchsorted(self._entries, share, "right"))
+
+    def assess(self, conditions: Conditions, memory: Memory) -> Ruling:
+        return Ruling(0.0, self.requirement(conditions))
+
+    def nearest_smooth(self, normal: Conditions) -> Rule:
+        if not self.multiple:
+            return self
+        return Conservation(ratio=normal.average(self.requirement(normal)))
+
+    @property
+    def has_buffer(self) -> bool:
+        return self.multiple > 0.0
+
+    @cached_property
+    def _entries(self) -> tuple[float, ...]:
+        """The share at which each bucket starts."""
+        # Half a basis point keeps equal banks from flickering at an edge; Basel rounds scores too.
+        return tuple(self.threshold + 0.5e-4 + n * self.step for n in range(len(SURCHARGES) - 1))
+
+
+def _market_share(conditions: Conditions) -> Values:
+    exposure, credit = conditions.exposure, conditions.credit
+    if conditions.banks:
+        return 1.0 / conditions.banks
+    if not isinstance(exposure, np.ndarray) or exposure.ndim == 0:
+        return 0.0
+    whole = np.sum(exposure) if credit is None else credit
+    return exposure / np.where(whole > 0.0, whole, np.inf)

@@ -1,0 +1,112 @@
+"""What a rule demands in one period, and how two such demands combine."""
+
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from regulation.conditions import Values
+
+PAYOUT_SHARES = np.array([0.0, 0.2, 0.4, 0.6, 1.0])
+"""Of earnings, in each quartile of the buffer and above it (RBC30.4)."""
+ROUNDING = 1e-12
+"""A ratio this near to an edge is on it."""
+
+
+class Constraint(IntEnum):
+    """What set a bank's minimum."""
+
+    RISK_WEIGHTS = 0
+    OUTPUT_FLOOR = 1
+    LEVERAGE_RATIO = 2
+
+
+class Ruling(NamedTuple):
+    """Ratios of equity to exposure: each is one number for all banks, or one for each."""
+
+    minimum: Values
+    """A bank below it must lend less."""
+    buffer: Values = 0.0
+    """On top of the minimum. A bank inside it must pay out less."""
+    constraint: Constraint | NDArray[np.int_] = Constraint.RISK_WEIGHTS
+    countercyclical: Values = 0.0
+    """The countercyclical rate in force, before risk weights."""
+    uneven_edges: tuple[Values, ...] | None = None
+    """The three inner edges of the payout bands, where two requirements overlap."""
+
+    @property
+    def total(self) -> Values:
+        return self.minimum + self.buffer
+
+    @property
+    def edges(self) -> tuple[Values, ...]:
+        """The capital ratios at which the first three payout bands end."""
+        if self.uneven_edges:
+            return self.uneven_edges
+        minimum, quarter = self.minimum, 0.25 * self.buffer
+        return minimum + quarter, minimum + 2.0 * quarter, minimum + 3.0 * quarter
+
+    def payout_share(self, capital_ratio: Values) -> Values:
+        """The most of its earnings that a bank may pay out.
+
+        As in Basel's table a band includes its upper edge, so a bank exactly at the top of a
+        buffer may pay 60%. With no buffer, meeting the minimum frees everything.
+        """
+        band = sum(1 * (capital_ratio > edge + ROUNDING) for edge in (*self.edges, self.total))
+        free = (self.buffer <= ROUNDING) & (capital_ratio >= self.minimum - ROUNDING)
+        return np.where(free, 1.0, PAYOUT_SHARES[band])[()]
+
+
+def stricter(first: Ruling, second: Ruling) -> Ruling:
+    """Meet both: the higher minimum, the higher total and the lower payout (LEV40.4)."""
+    minimum = _higher(first.minimum, second.minimum)
+    return Ruling(
+        minimum,
+        _higher(first.total, second.total) - minimum,
+        _either(second.minimum > first.minimum, second.constraint, first.constraint),
+        _higher(first.countercyclical, second.countercyclical),
+        tuple(map(_higher, first.edges, second.edges)),
+    )
+
+
+def added(first: Ruling, second: Ruling) -> Ruling:
+    """One on top of the other. The constraint is that of the larger minimum."""
+    uneven = first.uneven_edges or second.uneven_edges
+    return Ruling(
+        first.minimum + second.minimum,
+        first.buffer + second.buffer,
+        _either(second.minimum > first.minimum, second.constraint, first.constraint),
+        first.countercyclical + second.countercyclical,
+        uneven and tuple(a + b for a, b in zip(first.edges, second.edges, strict=True)),
+    )
+
+
+def scaled(ruling: Ruling, factor: Values) -> Ruling:
+    """Every ratio to exposure multiplied by `factor`."""
+    return Ruling(
+        factor * ruling.minimum,
+        factor * ruling.buffer,
+        ruling.constraint,
+        ruling.countercyclical,
+        ruling.uneven_edges and tuple(factor * edge for edge in ruling.uneven_edges),
+    )
+
+
+def blended(old: Ruling, new: Ruling, progress: float) -> Ruling:
+    """A share `progress` of the way from one to the other."""
+    rate = (1.0 - progress) * old.countercyclical + progress * new.countercyclical
+    return added(scaled(old, 1.0 - progress), scaled(new, progress))._replace(countercyclical=rate)
+
+
+# NumPy takes several times as long as Python over two numbers, and markets call these often.
+def _higher(first: Values, second: Values) -> Values:
+    if isinstance(first, float) and isinstance(second, float):
+        return first if first > second or first != first else second  # NaN must not be lost
+    return np.maximum(first, second)
+
+
+def _either(condition: Any, if_true: Any, if_false: Any) -> Any:
+    if isinstance(condition, np.ndarray):
+        return np.where(condition, if_true, if_false)
+    return if_true if condition else if_false

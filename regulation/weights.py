@@ -1,0 +1,83 @@
+"""Risk weights that are looked up in a table, and the rules that apply them."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import Field, field_validator
+
+from regulation.conditions import Conditions, Values
+from regulation.errors import unknown_name
+from regulation.rule import Rule
+
+FULL_CHARGE = 0.08
+"""The capital charge that a risk weight of 100% stands for."""
+BASEL1_WEIGHTS = {"oecd-government": 0.0, "oecd-bank": 0.2, "mortgage": 0.5, "corporate": 1.0}
+CORPORATE_WEIGHTS = {
+    rating: weight
+    for ratings, weight in (
+        ("aaa aa+ aa aa-", 0.2),
+        ("a+ a a-", 0.5),
+        ("bbb+ bbb bbb-", 0.75),
+        ("bb+ bb bb-", 1.0),
+        ("b+ b b- ccc+ ccc ccc- cc c", 1.5),
+        ("unrated", 1.0),
+        ("unrated-sme", 0.85),
+    )
+    for rating in ratings.split()
+}
+
+
+def basel1_weight(borrower: ArrayLike) -> Values:
+    """Basel I's weight for "oecd-government", "oecd-bank", "mortgage" or "corporate"."""
+    return _look_up("kind of borrower", borrower, BASEL1_WEIGHTS)
+
+
+def standardised_weight(rating: ArrayLike) -> Values:
+    """The corporate weight for a rating such as "BBB+", "unrated" or "unrated-sme" (CRE20)."""
+    return _look_up("rating", rating, CORPORATE_WEIGHTS)
+
+
+def _look_up(kind: str, names: ArrayLike, table: Mapping[str, float]) -> Values:
+    distinct, places = np.unique(np.asarray(names, dtype=str), return_inverse=True)
+    for name in distinct.tolist():
+        if name.lower() not in table:
+            raise unknown_name(kind, name, table)
+    weights = np.array([table[name.lower()] for name in distinct])
+    return weights[places].reshape(np.shape(names))[()]
+
+
+class Buckets(Rule):
+    """A ratio of loans weighted by Basel I's buckets."""
+
+    name = "buckets"
+    ratio: float = Field(FULL_CHARGE, ge=0, le=1, description="Of risk-weighted loans")
+    borrower: str = Field("corporate", description="Where the economy shows no weight")
+
+    @field_validator("borrower")
+    @classmethod
+    def _known(cls, borrower: str) -> str:
+        basel1_weight(borrower)
+        return borrower.lower()
+
+    def requirement(self, conditions: Conditions) -> Values:
+        shown = conditions.basel1_weight
+        return self.ratio * (BASEL1_WEIGHTS[self.borrower] if shown is None else shown)
+
+
+class Standardised(Rule):
+    """A ratio of loans weighted by their borrowers' external ratings."""
+
+    name = "standardised"
+    ratio: float = Field(FULL_CHARGE, ge=0, le=1, description="Of risk-weighted loans")
+    rating: str = Field("unrated", description="Where the economy shows no weight")
+
+    @field_validator("rating")
+    @classmethod
+    def _known(cls, rating: str) -> str:
+        standardised_weight(rating)
+        return rating.lower()
+
+    def requirement(self, conditions: Conditions) -> Values:
+        shown = conditions.standardised_weight
+        return self.ratio * (CORPORATE_WEIGHTS[self.rating] if shown is None else shown)
