@@ -21,6 +21,10 @@ MOST_AGENTS = 1_000_000_000
 MOST_PERIODS = 1_000_000
 
 
+class OwnText(str):
+    """A rule's text from the command line or Python. No other may name a class to import."""
+
+
 def _whole(value: Any) -> Any:
     """Let 1e6 stand for a million."""
     try:
@@ -107,7 +111,9 @@ class Scenario(Settings):
                 raise InputError(f"The rule {rule} is given twice.")
             setups[str(rule)] = Setup(
                 parameters=parameters,
-                rule=parse_rule(rule, presets) if isinstance(rule, str) else rule,
+                rule=rule
+                if isinstance(rule, Rule)
+                else parse_rule(rule, presets, imports=isinstance(rule, OwnText)),
                 sizes=sizes,
                 periods=periods,
                 seed=self.seed,

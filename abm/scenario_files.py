@@ -7,8 +7,9 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from abm.scenario import Scenario
+from abm.scenario import OwnText, Scenario
 from regulation.errors import InputError
+from regulation.syntax import read_phrase
 
 SCENARIO_VERSION = 1
 MANIFEST_VERSION = 1
@@ -25,15 +26,33 @@ def scenario_from(source: str | os.PathLike[str], **settings: Any) -> Scenario:
             raise InputError("Give rule or rules, not both.")
         settings["rules"] = settings.pop("rule")
     settings = {key: value for key, value in settings.items() if value is not None}
+    if "rules" in settings:
+        settings["rules"] = _as_own(settings["rules"])
     path = Path(source)
     if isinstance(source, str) and source == path.stem:
         return Scenario(economy=source).replace(**settings)
     try:
         stored = Scenario(**_read(path))
+        _refuse_imports(stored)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     changed = stored.replace(**settings)
     return changed.replace(parameters=stored.parameters | changed.parameters)
+
+
+def _as_own(rules: Any) -> list[Any]:
+    listed = rules if isinstance(rules, list | tuple) else [rules]
+    return [OwnText(each) if isinstance(each, str) else each for each in listed]
+
+
+def _refuse_imports(stored: Scenario) -> None:
+    for text in stored.rules:
+        for phrase in read_phrase(text).walk():
+            if phrase.names_a_class:
+                raise InputError(
+                    f"The rule {phrase.name} is a Python class, and a file never imports code. "
+                    "Take it out of the file, and give it with --rule or from Python."
+                )
 
 
 def _read(path: Path) -> dict[str, Any]:

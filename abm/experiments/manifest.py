@@ -5,15 +5,15 @@ from typing import Any
 
 from abm.economy import ROLES, Setup
 from abm.scenario_files import SCENARIO_VERSION
+from regulation.combinators.base import rules_within
 from regulation.names import RULES
 
 
 def manifest_of(command: str, economy: str, setups: Mapping[str, Setup[Any]]) -> dict[str, Any]:
     """Its `scenario` is a scenario file with every default written out."""
     first = next(iter(setups.values()))
-    own_rules = [
-        type(each.rule) for each in setups.values() if type(each.rule) not in RULES.values()
-    ]
+    used = (type(rule) for setup in setups.values() for rule in rules_within(setup.rule))
+    own_rules = [each for each in dict.fromkeys(used) if each not in RULES.values()]
     return {
         "command": command,
         "scenario": {
