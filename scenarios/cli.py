@@ -17,7 +17,14 @@ app = typer.Typer(
 
 # Numbers arrive as text, so that files, Python and the command line share one set of checks.
 Source = Annotated[str, Argument(metavar="ECONOMY|FILE", help="A name, a scenario or a manifest.")]
-Rules = Annotated[list[str] | None, Option(metavar="NAME[:key=value,...]", help="A capital rule.")]
+Rules = Annotated[
+    list[str] | None,
+    Option(
+        metavar="NAME[:key=value,...]",
+        help="A capital rule: a name, a combination such as 'larger(irb, leverage)', "
+        "or your own my_module.MyRule.",
+    ),
+]
 Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter.")]
 Shocks = Annotated[
     list[str] | None, Option(metavar="NAME=SIZE", help="A shock in row 1; turns random ones off.")
@@ -134,6 +141,23 @@ def study(name: str, out: Out = None, overwrite: Overwrite = False, as_json: Jso
     from scenarios.console import deliver
 
     deliver(lambda progress: studies.study(name, progress=progress), name, out, overwrite, as_json)
+
+
+@app.command()
+def gap(
+    file: Annotated[Path, Argument(metavar="FILE", help="The BIS download, or dates and ratios.")],
+    country: Annotated[
+        str | None, Option(metavar="CODE", help="Which of the file's countries, such as US.")
+    ] = None,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    as_json: Json = False,
+) -> None:
+    """Compute the credit-to-GDP gap and the countercyclical buffer guide."""
+    from abm.gap import measure_gap
+    from scenarios.console import deliver
+
+    deliver(lambda _: measure_gap(file, country), f"{file.stem}-gap", out, overwrite, as_json)
 
 
 def main() -> None:

@@ -1,0 +1,162 @@
+import csv
+import json
+import sys
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from abm import InputError
+from abm.gap import measure_gap
+from regulation import credit_gap
+from scenarios.cli import main
+
+BIS = Path(__file__).parents[3] / "shared/data/bis/WS_CREDIT_GAP_csv_col.csv"
+QUARTERS = pd.period_range("2000Q1", periods=48, freq="Q")
+DATES = list(QUARTERS.strftime("%Y-Q%q"))
+RATIOS = [100.5 + max(0, n - 36) for n in range(48)]
+
+
+def table(dates=DATES, ratios=RATIOS, header="date,ratio", row="{},{}"):
+    return "\n".join([header, *map(row.format, dates, ratios)]) + "\n"
+
+
+def ends(form):
+    return QUARTERS.end_time.strftime(form)
+
+
+PLAIN = table()
+WIDE = "\n".join(
+    ",".join(map(str, row))
+    for row in (
+        ["BORROWERS_CTY", "CG_DTYPE", "1999-Q4", *DATES],
+        ["XX", "C", "", *[1] * 48],
+        ["XX", "A", "", *RATIOS],
+        ["YY", "A", *[50] * 49],
+    )
+)
+FLAT = table(
+    header="BORROWERS_CTY:Borrowers' country,CG_DTYPE:Type,TIME_PERIOD:Period,OBS_VALUE:Value",
+    row="XX: Somewhere,A: Ratios,{0},{1}\nXX: Somewhere,C: Gaps,{0},1",
+)
+
+
+@pytest.fixture
+def measure(tmp_path):
+    def call(content, country=None):
+        path = tmp_path / "credit.csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return measure_gap(path, country)
+
+    return call
+
+
+def assert_read_rightly(result):
+    assert list(result.series.index) == DATES[40:]
+    assert result.series["ratio"].tolist() == RATIOS[40:]
+    assert result.series["gap"].tolist() == approx(credit_gap(RATIOS)[40:])
+
+
+@pytest.mark.skipif(not BIS.exists(), reason="the BIS download is not shipped")
+def test_all_7576_gaps_of_the_bis_are_met():
+    misses = []
+    for row in csv.DictReader(BIS.read_text(encoding="utf-8").splitlines()):
+        if row["CG_DTYPE"] == "C":
+            published = {key: float(text) for key, text in row.items() if "-Q" in key and text}
+            gaps = measure_gap(BIS, row["BORROWERS_CTY"]).series["gap"]
+            assert list(gaps.index) == list(published)
+            misses += (gaps - pd.Series(published)).abs().tolist()
+    assert len(misses) == 7576
+    assert max(misses) < 0.0001
+
+
+SPELLINGS = {
+    "no header": table(header=""),
+    "utf-16": PLAIN.replace("\n", "\r\n").encode("utf-16"),
+    "code page": table(header="Crédit, privé\n\ndate,ratio").encode("cp1252"),
+    "decimal commas": PLAIN.replace(",", ";").replace(".", ","),
+    "newest first": table(DATES[::-1], RATIOS[::-1]),
+    "ratio first": table(header="value\twhen", row="{1}%\t{0}"),
+    "more columns": table(header="id,Ratio,Date", row="7,{1},{0}"),
+    "footer": PLAIN + "2012-Q1,\nSource: a central bank\n",
+    "iso": table(ends("%Y-%m-%d 00:00:00")),
+    "day first": table(QUARTERS.start_time.strftime("%d/%m/%Y")),
+    "month first": table(QUARTERS.start_time.strftime("%m/%d/%Y")),
+    "month names": table(ends("%d %B %Y")),
+    "flat": FLAT,
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_a_series_is_read_however_it_is_spelled(measure, spelling):
+    assert_read_rightly(measure(SPELLINGS[spelling]))
+
+
+def test_the_bis_download_is_read_zipped(tmp_path):
+    with zipfile.ZipFile(tmp_path / "bis.zip", "w") as archive:
+        archive.writestr("gaps.csv", WIDE)
+    assert_read_rightly(measure_gap(tmp_path / "bis.zip", "xx"))
+
+
+def test_a_blank_at_the_start_shortens_the_series_and_says_so(measure):
+    result = measure(PLAIN.replace("100.5", "", 1))
+    assert result.first_date == "2000-Q2"
+    assert result.notes == ["Dates with no ratio were left out, the first on line 2."]
+
+
+@pytest.mark.parametrize("row", ["{},{}", "{}.0,{}", "{}-12-31,{}"])
+def test_yearly_data_gets_the_yearly_smoothing(measure, row):
+    series = measure(table(range(1970, 2018), row=row)).series
+    assert series.index[0] == "1980"
+    assert series["gap"].tolist() == approx(credit_gap(RATIOS, 1)[10:])
+
+
+FAULTS = {
+    "hole: no ratio for 2001-Q2, after 2001-Q1 on line 6": PLAIN.replace("2001-Q2,100.5\n", ""),
+    "hole: no ratio for 2001-Q3": PLAIN.replace("2001-Q3,100.5", "2001-Q3,NA"),
+    "too short.*40 ratios.*needs 41": table(DATES[:40]),
+    "Lines 6 and 7.*both fall in 2001-Q1": PLAIN.replace("2001-Q2", "2001-Q1"),
+    "one ratio a quarter": table(pd.period_range("2000-01", periods=48, freq="M")),
+    "Line 2: '2OOO-Q1' is not a date": PLAIN.replace("2000-Q1", "2OOO-Q1"),
+    "Line 49: '2011-Q5' is not a date": PLAIN.replace("2011-Q4", "2011-Q5"),
+    "Line 2: the ratio for 2000-Q1, 'high'": PLAIN.replace("100.5", "high", 1),
+    "Line 2 has 3 cells": PLAIN.replace(".", ","),
+    "decimals or thousands": table(ratios=[999] * 47 + ['"1,002"']),
+    "fraction or a percentage": table(ratios=[1.2] * 48),
+    "percent of GDP, above 0": table(ratios=[-3] * 48),
+    "layout is unknown: line 2 has 3": table(header="date,credit,gdp", row="{},{},90"),
+    "layout is unknown: no row": "name,town\nAda,London\n",
+    "line 2 starts with '36616'": table(range(36616, 41000, 91)),
+    "Pick one with --country: XX, YY": WIDE,
+    "It is empty": "\n",
+    "not text": PLAIN.encode("utf-16-le"),
+}
+
+
+@pytest.mark.parametrize("message", FAULTS)
+def test_a_fault_is_named(measure, message):
+    with pytest.raises(InputError, match=message):
+        measure(FAULTS[message])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"), [(WIDE, "Unknown country 'ZZ'"), (PLAIN, "no column headed country")]
+)
+def test_a_country_that_the_file_lacks_is_refused(measure, content, message):
+    with pytest.raises(InputError, match=message):
+        measure(content, "ZZ")
+
+
+def test_the_command_prints_percentage_points_and_saves_a_chart(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("bis.csv").write_text(WIDE)
+    arguments = ["gap", "bis.csv", "--country", "XX", "--json", "--out", "out"]
+    monkeypatch.setattr(sys, "argv", ["bankcycle", *arguments])
+    with pytest.raises(SystemExit):
+        main()
+    series = json.loads(capsys.readouterr().out)["series"]
+    assert series["date"] == DATES[40:]
+    assert series["buffer"] == approx([(gap - 2) * 2.5 / 8 for gap in series["gap"]])
+    assert "<img" in Path("out/report.html").read_text()
