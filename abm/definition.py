@@ -38,6 +38,16 @@ COMMON_MEASURES = {
     "bank_failure_rate": Measure("Bank failures a period"),
     "insurer_payout": Measure("Insurer's payout", percent=False),
 }
+RULING_MEASURES = {
+    "minimum": Measure("Minimum"),
+    "buffer": Measure("Required buffers"),
+    "countercyclical_rate": Measure("Countercyclical rate"),
+    "output_floor_binds": Measure("Banks held by the output floor"),
+    "leverage_ratio_binds": Measure("Banks held by the leverage ratio"),
+    "banks_in_buffer": Measure("Old banks whose payouts are limited"),
+    "banks_below_minimum": Measure("Old banks whose lending is limited"),
+}
+"""Series that a run has only under a rule with parts."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +59,12 @@ class Solution:
     series: pd.DataFrame
     """Its path under the shocks that agents with the same setup would meet."""
     notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def none(cls, instead: str) -> "Solution":
+        """For a rule under which the limit cannot be solved. `instead` says what agents expect."""
+        cause = "This rule has a kink or a memory, so there is no benchmark."
+        return cls({}, pd.DataFrame(), [f"{cause} {instead}"])
 
 
 def column_means(rows: pd.DataFrame) -> dict[str, float]:

@@ -8,6 +8,7 @@ import mesa
 import numba
 import pandas as pd
 
+from abm.forecast_errors import ForecastErrors
 from abm.ledger import Accounts, check_accounts
 from abm.progress import Progress, silently, tracked
 from abm.recorder import Recorder
@@ -20,6 +21,7 @@ from agents.engine.kernels import compiled_members
 from agents.engine.population import Engine, Population
 from agents.parameters import Parameters
 from agents.roles import Agent
+from regulation.conditions import Conditions
 from regulation.errors import InputError
 from regulation.rule import Rule
 
@@ -58,7 +60,7 @@ class Economy(mesa.Model, Generic[Given]):
     """Five roles, a market that they all see, and books that must close every period.
 
     A subclass defines `step` as a list of phases that ends with `close_books`, and defines
-    `accounts`, `total_assets` and `measure`.
+    `supervised`, `accounts`, `total_assets` and `measure`.
     """
 
     def __init__(
@@ -82,6 +84,7 @@ class Economy(mesa.Model, Generic[Given]):
         self.datacollector = Recorder(setup.bank_panel)
         self.notes: list[str] = []
         """What a reader of the results should be told."""
+        self.forecast_errors = ForecastErrors()
         self.enter_period(0)
         self.populations: dict[str, Population[Any]] = {}
         self._populate(_recast(cast, setup.agents), generations)
@@ -104,6 +107,10 @@ class Economy(mesa.Model, Generic[Given]):
     @property
     def banks(self) -> Population[Any]:
         return self.populations["banks"]
+
+    def supervised(self) -> Conditions:
+        """The period as the regulator saw it when it ruled."""
+        raise NotImplementedError
 
     def accounts(self) -> Accounts:
         """The two sides of every account, at the end of the period."""
@@ -131,7 +138,12 @@ class Economy(mesa.Model, Generic[Given]):
         check_accounts(self.accounts(), self.total_assets(), self.period)
         if self.period >= 0:
             self.datacollector.collect(self)
+            self.review()
         self.running = self.period < self.setup.periods
+
+    def review(self) -> None:
+        """Let the regulator remember the period."""
+        self.regulator.review(self.supervised())
 
     def _run_period(self) -> None:
         self.enter_period(self.period + 1)

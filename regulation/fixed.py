@@ -35,3 +35,6 @@ class ByState(Rule):
 
     def requirement(self, conditions: Conditions) -> Values:
         return np.where(conditions.need("recession"), self.recession, self.expansion)[()]
+
+    def nearest_smooth(self, normal: Conditions) -> Rule:
+        return self if self.expansion == self.recession else self._held_at(normal)

@@ -7,7 +7,13 @@ from numpy.typing import NDArray
 
 from agents.engine.population import Population
 
-POSITION = ("requirement", "requirement_if_expansion", "requirement_if_recession")
+POSITION = (
+    "requirement",
+    "requirement_if_expansion",
+    "requirement_if_recession",
+    "minimum_if_expansion",
+    "minimum_if_recession",
+)
 """The columns on which a stock bank's quote depends."""
 REMEMBERED_MARKETS = 8
 

@@ -49,6 +49,12 @@ class Bank(roles.Bank):
     is_new = Column(bool)
     first_borrower = Column(int)
     borrowers = Column(int)
+    minimum = Column(float)
+    """The requirement less its buffers. Below it a bank must lend less."""
+    payout_limit = Column(float)
+    """The share of its earnings that it may pay out from within the buffers."""
+    minimum_if_expansion = Column(float)
+    minimum_if_recession = Column(float)
     requirement_if_expansion = Column(float)
     """Next year's requirement, should it be an expansion."""
     requirement_if_recession = Column(float)
@@ -56,6 +62,8 @@ class Bank(roles.Bank):
     opening_capital = Column(float)
     """The capital ratio that it chose when new."""
     offers = Column(int)
+    lending_limited = Column(bool)
+    payout_limited = Column(bool)
     defaults = Column(float)
     repayments = Column(float)
     borrower_payoffs = Column(float)
@@ -73,16 +81,16 @@ class Bank(roles.Bank):
 
     def ration(self) -> int:
         """How many of its borrowers to fund again: as many as its net worth allows (eq. 7)."""
-        if self.net_worth >= self.requirement * self.borrowers:
+        if self.net_worth >= self.minimum * self.borrowers:
             return self.borrowers
-        return math.floor(self.net_worth / self.requirement + ROUNDING)
+        return math.floor(self.net_worth / self.minimum + ROUNDING)
 
     def quote(self) -> None:
         """Offer the lowest rate at which shareholders break even, as competition forces (eq. 9)."""
         if not self.is_new:
             return
         outlook = self.outlook()
-        if any(each.loan_worth < each.requirement for each in outlook.prospects):
+        if any(each.loan_worth < each.minimum for each in outlook.prospects):
             raise NoEquilibriumError(
                 "No equilibrium: second loans earn less than the equity behind them costs, so "
                 "no bank would renew one (the paper's Assumption 1)."
@@ -117,19 +125,34 @@ class Bank(roles.Bank):
             probability, recession_chance = given.pd_expansion, 1.0 - given.stay_expansion
         prospects = (
             self._prospect(
-                1.0 - recession_chance, self.requirement_if_expansion, given.pd_expansion
+                1.0 - recession_chance,
+                given.pd_expansion,
+                self.minimum_if_expansion,
+                self.requirement_if_expansion,
             ),
-            self._prospect(recession_chance, self.requirement_if_recession, given.pd_recession),
+            self._prospect(
+                recession_chance,
+                given.pd_recession,
+                self.minimum_if_recession,
+                self.requirement_if_recession,
+            ),
         )
         risks = probability, given.correlation, given.loss_given_default
         return Outlook(*risks, given.setup_cost, self.market.equity_cost, prospects)
 
-    def _prospect(self, chance: float, requirement: float, probability: float) -> Prospect:
+    def _prospect(
+        self, chance: float, probability: float, minimum: float, total: float
+    ) -> Prospect:
         given = self.parameters
-        cushion = requirement + given.success_return
-        loss = given.loss_given_default + given.success_return
-        payoff = valuation.expected_equity(cushion, loss, probability, given.correlation)
-        return Prospect(chance, requirement, payoff / (1.0 + self.market.equity_cost))
+        risks = given.loss_given_default + given.success_return, probability, given.correlation
+        least, most = (
+            valuation.expected_equity(ratio + given.success_return, *risks)
+            / (1.0 + self.market.equity_cost)
+            for ratio in (minimum, total)
+        )
+        # Worth is all but linear across a buffer, since a second-year failure is so unlikely.
+        slope = (most - least) / (total - minimum) if total > minimum + ROUNDING else 1.0
+        return Prospect(chance, minimum, least, total, slope)
 
     def offer_loans(self) -> None:
         """A new bank serves all comers. An old one has them locked in, and takes their return."""
@@ -141,9 +164,19 @@ class Bank(roles.Bank):
             self.offers = 0 if self.failed else self.ration()
 
     def raise_funds(self) -> Funding:
-        """Fund the loans taken. An old bank keeps only the required equity, which is dear."""
-        ratio = self.opening_capital if self.is_new else self.requirement
-        self.equity = ratio * self.loans
+        """Fund the loans taken. Equity is dear, so an old bank pays out all that it may."""
+        required, operating = self.requirement * self.loans, not (self.is_new or self.failed)
+        self.lending_limited = operating and self.net_worth < self.minimum * self.borrowers
+        self.payout_limited = operating and self.net_worth < required - ROUNDING * self.loans
+        if self.is_new:
+            self.equity = self.opening_capital * self.loans
+        elif self.payout_limited:
+            earnings = max(self.net_worth - self.equity, 0.0)
+            self.equity = max(
+                self.net_worth - self.payout_limit * earnings, self.minimum * self.loans
+            )
+        else:
+            self.equity = required
         self.deposits = self.loans - self.equity
         new_shares = self.equity if self.is_new else 0.0
         dividend = self.cash + new_shares - self.equity

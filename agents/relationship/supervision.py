@@ -1,18 +1,66 @@
 """What the supervisor of the relationship economy observes."""
 
+from dataclasses import replace
+from itertools import product
+
 from agents.relationship.parameters import RelationshipParameters
+from agents.supervision import background_of
 from regulation.conditions import Conditions
+from regulation.rule import Rule
+
+FULL_CREDIT = 2.0
+"""Loans per entrepreneur of one generation, when nobody is rationed."""
 
 
 def default_probability(parameters: RelationshipParameters, recession: bool) -> float:
     return parameters.pd_recession if recession else parameters.pd_expansion
 
 
-def conditions_in(parameters: RelationshipParameters, recession: bool) -> Conditions:
-    """One state of the cycle, as a rule sees it."""
-    return Conditions(
-        default_probability=default_probability(parameters, recession),
+def normal_conditions(parameters: RelationshipParameters) -> Conditions:
+    """A year with no rationing and the mean default rate."""
+    arrivals = 1.0 - parameters.stay_expansion
+    recessions = arrivals / (arrivals + 1.0 - parameters.stay_recession)
+    probability = (
+        1.0 - recessions
+    ) * parameters.pd_expansion + recessions * parameters.pd_recession
+    output = FULL_CREDIT * _project_return(parameters, probability)
+    normal = Conditions(
+        exposure=FULL_CREDIT,
+        default_probability=probability,
         loss_given_default=parameters.loss_given_default,
+        credit=FULL_CREDIT,
+        output=output,
+        normal_credit=FULL_CREDIT,
+        normal_output=output,
+        productivity=1.0,
         equity_spread=parameters.equity_cost,
-        recession=recession,
+        recession=False,
     )
+    return replace(normal, **background_of(normal))
+
+
+def conditions_in(parameters: RelationshipParameters, recession: bool) -> Conditions:
+    """One state of the cycle. Productivity is a project's expected return over its mean."""
+    normal, probability = normal_conditions(parameters), default_probability(parameters, recession)
+    productivity = FULL_CREDIT * _project_return(parameters, probability) / normal.need("output")
+    return replace(
+        normal, default_probability=probability, productivity=productivity, recession=recession
+    )
+
+
+def depends_on_the_state_alone(parameters: RelationshipParameters, rule: Rule) -> bool:
+    """Whether a rule is one of the paper's kind: a hard minimum for each state."""
+    if rule.has_memory or rule.has_buffer:
+        return False
+    for recession, credit, output in product((False, True), (0.5, 1.0), (0.3, 1.0, 1.1)):
+        usual = conditions_in(parameters, recession)
+        loans = credit * FULL_CREDIT
+        other = replace(usual, exposure=loans, credit=loans, output=output * usual.need("output"))
+        if rule.requirement(other) != rule.requirement(usual):
+            return False
+    return True
+
+
+def _project_return(parameters: RelationshipParameters, probability: float) -> float:
+    gain = parameters.success_return + parameters.private_return
+    return 1.0 + gain - probability * (gain + parameters.loss_given_default)

@@ -20,9 +20,13 @@ class Prospect(NamedTuple):
     """One state that next year may bring."""
 
     chance: float
-    requirement: float
+    minimum: float
     loan_worth: float
-    """What the equity behind one second loan would then be worth (eq. 8)."""
+    """What the equity behind one second loan would then be worth at the minimum (eq. 8)."""
+    requirement: float
+    """The minimum plus any buffer, within which equity cannot be paid out."""
+    buffer_worth: float
+    """What each unit of equity held in that buffer would be worth."""
 
 
 class Outlook(NamedTuple):
@@ -53,13 +57,14 @@ def shareholder_value(capital: float, loan_rate: float, outlook: Outlook) -> flo
     risk = outlook.default_probability, outlook.correlation
     net_worth = expected_equity(cushion, loss, *risk)
     payoff = 0.0
-    for chance, requirement, loan_worth in outlook.prospects:
+    for chance, minimum, loan_worth, requirement, buffer_worth in outlook.prospects:
+        surplus = expected_equity(cushion - minimum, loss, *risk)
         dividend = expected_equity(cushion - requirement, loss, *risk)
-        if requirement > _NEGLIGIBLE:
-            renewed = (net_worth - dividend) / requirement
+        if minimum > _NEGLIGIBLE:
+            renewed = (net_worth - surplus) / minimum
         else:
             renewed = chance_below(cushion / loss, *risk)
-        payoff += chance * (dividend + renewed * loan_worth)
+        payoff += chance * (dividend + (surplus - dividend) * buffer_worth + renewed * loan_worth)
     return payoff / (1.0 + outlook.equity_cost) - capital
 
 
@@ -71,13 +76,16 @@ def marginal_value(capital: float, loan_rate: float, outlook: Outlook) -> float:
     risk = outlook.default_probability, outlook.correlation
     survives = chance_below(cushion / loss, *risk)
     payoff = 0.0
-    for chance, requirement, loan_worth in outlook.prospects:
+    for chance, minimum, loan_worth, requirement, buffer_worth in outlook.prospects:
+        lends_in_full = chance_below((cushion - minimum) / loss, *risk)
         pays_out = chance_below((cushion - requirement) / loss, *risk)
-        if requirement > _NEGLIGIBLE:
-            renewed = (survives - pays_out) / requirement
+        if minimum > _NEGLIGIBLE:
+            renewed = (survives - lends_in_full) / minimum
         else:
             renewed = density_at(cushion / loss, *risk) / loss
-        payoff += chance * (pays_out + renewed * loan_worth)
+        payoff += chance * (
+            pays_out + (lends_in_full - pays_out) * buffer_worth + renewed * loan_worth
+        )
     return payoff / (1.0 + outlook.equity_cost) - 1.0
 
 
@@ -104,10 +112,10 @@ def best_capital(lowest: float, loan_rate: float, outlook: Outlook) -> float:
 def _search_points(lowest: float, loan_rate: float, outlook: Outlook) -> np.ndarray:
     """Ratios that lie densest where value bends: where likely losses just reach a threshold."""
     loss = outlook.loss_given_default + loan_rate
-    points = [lowest, 1.0]
+    points, (good, bad) = [lowest, 1.0], outlook.prospects
     for factor in _FACTORS:
         rate = default_rate(outlook.default_probability, outlook.correlation, factor)
-        for threshold in (0.0, outlook.prospects[0].requirement, outlook.prospects[1].requirement):
+        for threshold in (0.0, good.minimum, good.requirement, bad.minimum, bad.requirement):
             capital = threshold + rate * loss + outlook.setup_cost - loan_rate
             if lowest < capital < 1.0:
                 points.append(capital)

@@ -10,11 +10,18 @@ from abm.economies.relationship.statistics import MEASURES, summarise
 from abm.economy import Setup
 from abm.sizes import Sizes
 from agents.relationship.parameters import RelationshipParameters
+from agents.relationship.supervision import depends_on_the_state_alone, normal_conditions
 
 
 def _benchmark(setup: Setup[RelationshipParameters]) -> Solution:
     given = setup.parameters
     years = cycle.years(given.stay_expansion, given.stay_recession, setup.seed, setup.shocks)
+    if not depends_on_the_state_alone(given, setup.rule):
+        smooth = setup.rule.nearest_smooth(normal_conditions(given))
+        return Solution.none(
+            "Banks expect it to stay as it stands but for announced changes, and value its buffers "
+            f"as limits on payouts. The nearest smooth rule is {smooth}."
+        )
     equilibrium = solve(given, setup.rule)
     series = limit_series(equilibrium, list(islice(years, setup.periods)))
     return Solution(long_run(equilibrium), series, equilibrium.violations())

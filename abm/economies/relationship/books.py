@@ -45,7 +45,11 @@ def measure(economy: "RelationshipEconomy") -> dict[str, float]:
     first_year_burden = banks.shortfall[new].sum() + economy.parameters.failure_cost * (
         banks.loans[new] @ banks.failed[new]
     )
-    return {
+    limits = {
+        "banks_in_buffer": np.count_nonzero(banks.payout_limited) / generation,
+        "banks_below_minimum": np.count_nonzero(banks.lending_limited) / generation,
+    }
+    return (limits if economy.rule.has_buffer else {}) | {
         "recession": economy.year.recession,
         "after_recession": economy.last_year.recession,
         "common_factor": economy.year.common_factor,

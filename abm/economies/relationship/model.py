@@ -1,6 +1,7 @@
 """The relationship economy as a Mesa model: overlapping generations of banks and borrowers."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain
 
 from abm import cycle
@@ -12,7 +13,13 @@ from agents.default_rates import default_rate
 from agents.relationship import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.relationship.market import Market
 from agents.relationship.parameters import RelationshipParameters
-from agents.relationship.supervision import conditions_in, default_probability
+from agents.relationship.supervision import (
+    conditions_in,
+    default_probability,
+    depends_on_the_state_alone,
+    normal_conditions,
+)
+from regulation.conditions import Conditions
 
 CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
 
@@ -34,7 +41,9 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
             )
         super().__init__(setup, CAST, Market(), generations=2)
         self.first_loans = FirstLoanMarket(self.banks, self.market)
-        self.conditions = conditions_in(given, False), conditions_in(given, True)
+        self.conditions = [conditions_in(given, False), conditions_in(given, True)]
+        self.regulator.take_office(normal_conditions(given))
+        self._sees_last_year = not depends_on_the_state_alone(given, setup.rule)
         self.years = chain([cycle.CALM, cycle.CALM], years)
         self.year = cycle.CALM
         self._found_banks()
@@ -45,13 +54,15 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
 
     def step(self) -> None:
         self.turn_year()
-        self.regulator.announce(self.conditions[self.market.recession])
+        self.regulator.announce(self.supervised())
+        self.judge_forecasts()
         self.regulator.guide(*self.conditions)
         self.price_equity()
         self.first_loans.clear(self.new_banks)
         self.banks.do("offer_loans")
         self.regulator.limit_lending(self.banks)
         self.banks.loans = self.entrepreneurs.total_by_bank("borrow")
+        self.regulator.limit_payouts(self.banks, self.supervised())
         self.fund_banks()
         self.draw_common_factor()
         self.banks.defaults = self.entrepreneurs.total_by_bank("run_project")
@@ -67,6 +78,12 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
         self.opening_cash = self.banks.cash.sum()
         self.banks.do("grow_older")
         self.new_banks, self.old_banks = self.old_banks, self.new_banks
+
+    def judge_forecasts(self) -> None:
+        if self.period > 0:
+            banks, recession = self.banks, self.year.recession
+            told = banks.requirement_if_recession if recession else banks.requirement_if_expansion
+            self.forecast_errors.record({"requirement": banks.requirement[0] - told[0]})
 
     def price_equity(self) -> None:
         self.market.equity_cost = self.households.mean("required_return")
@@ -96,6 +113,19 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
         market.taxes_each = self.insurer.taxes / count
         market.failure_costs_each = self.parameters.failure_cost * settlement.failed_loans / count
         self.household_receipts = self.households.total("collect")
+
+    def supervised(self) -> Conditions:
+        return self.conditions[self.year.recession]
+
+    def review(self) -> None:
+        """Credit and output are known only now, so a rule acts on them next year."""
+        if self._sees_last_year:
+            loans, output = (self.datacollector.model_vars[n][-1] for n in ("loans", "output"))
+            self.conditions = [
+                replace(each, exposure=loans, credit=loans, output=output)
+                for each in self.conditions
+            ]
+        super().review()
 
     def accounts(self) -> Accounts:
         return books.accounts(self)

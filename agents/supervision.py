@@ -1,0 +1,37 @@
+"""What a supervisor knows of its economy beyond the period at hand."""
+
+from dataclasses import replace
+from typing import Any
+
+from regulation.conditions import Conditions, Values
+from regulation.rule import Rule
+
+
+def background_of(normal: Conditions) -> dict[str, Any]:
+    """The fields of `Conditions` that follow from normal times, and never change."""
+    yearly_output = normal.periods_per_year * normal.need("output")
+    return {
+        "periods_per_year": normal.periods_per_year,
+        "long_run_default_probability": float(normal.need("default_probability")),
+        # Basel's thresholds are meant for credit of about a year's output.
+        "gap_scale": float(normal.need("credit") / yearly_output),
+    }
+
+
+class Briefed(Rule):
+    """A rule that is told the background, for a benchmark, which has no regulator to tell it."""
+
+    rule: Rule
+    background: tuple[tuple[str, Any], ...] = ()
+    """Left empty, the period at hand is taken to be normal."""
+
+    def requirement(self, conditions: Conditions) -> Values:
+        known = dict(self.background) or {
+            "long_run_default_probability": conditions.default_probability
+        }
+        if conditions.recession is None:
+            known["recession"] = False
+        return self.rule.requirement(replace(conditions, **known))
+
+    def __str__(self) -> str:
+        return str(self.rule)
