@@ -4,6 +4,7 @@ from abm.experiments.comparison import compare
 from abm.experiments.responses import responses
 from abm.experiments.runs import benchmark, build, run
 from abm.experiments.verification import verify
+from abm.gap import measure_gap
 from abm.ledger import AccountsError
 from abm.shocks import Shock
 from agents.errors import NoEquilibriumError
@@ -17,6 +18,7 @@ __all__ = [
     "benchmark",
     "build",
     "compare",
+    "measure_gap",
     "responses",
     "run",
     "verify",

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-import abm
 from abm.experiments.responses import REPLICATIONS, Responses, run_twins
+from abm.experiments.runs import attempt_benchmark
 from abm.output.report import Chart, Report, Table, figure
 from abm.progress import Progress
 
@@ -22,7 +22,7 @@ def responses_figure(
 ) -> Report:
     """Agents' impulse responses over the benchmark's. Each case adds its own `abm.run` settings."""
     twins = {
-        label: run_twins(abm.benchmark(economy, **{**settings, **own}), REPLICATIONS, progress)
+        label: run_twins(attempt_benchmark(economy, **{**settings, **own}), REPLICATIONS, progress)
         for label, own in cases.items()
     }
     report = Responses(twins).report(series)

@@ -1,7 +1,7 @@
 """What the benchmarks of the dynamic economies share."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from abm.solvers.differences import precise_slopes
 from abm.solvers.drivers import driver_matrix, extended
 from abm.solvers.system import Array, Formulas, evaluate
 from agents.errors import NoEquilibriumError
-from regulation.conditions import Values
+from regulation.conditions import Conditions, Values
 from regulation.errors import InputError
 
 SETTLING_PERIODS = 250
@@ -27,6 +27,8 @@ class DynamicBenchmark:
     steady: Mapping[str, float]
     report: Formulas
     """The named series that users see, in levels and fractions."""
+    supervised: Conditions = field(default_factory=Conditions)
+    """The steady state as a rule sees it."""
 
     @cached_property
     def decision_rules(self) -> DecisionRules:

@@ -12,6 +12,7 @@ from abm.benchmarks.dynamic import DynamicBenchmark
 from abm.definition import Solution
 from abm.dynamic.drivers import course
 from abm.dynamic.expectations import RationalExpectations, decision_rules, foresight
+from abm.dynamic.reading import Reading, read_rule
 from abm.economy import Given, Setup
 from abm.shocks import Driver, Shock, displacement_at
 from abm.solvers import temporary_equilibria
@@ -26,8 +27,8 @@ class Dynamics(Generic[Given]):
     solve: Callable[[Given, Rule], DynamicBenchmark]
     drivers: Callable[[Given], Mapping[str, Driver]]
 
-    def solved(self, setup: Setup[Given]) -> DynamicBenchmark:
-        return _solved(self, setup.parameters, setup.rule)
+    def reading(self, setup: Setup[Given]) -> Reading:
+        return _reading(self, setup.parameters, setup.rule)
 
     def expectations(self, setup: Setup[Given]) -> RationalExpectations:
         """Foresight for chosen shocks, and decision rules for random ones or when asked for."""
@@ -38,12 +39,18 @@ class Dynamics(Generic[Given]):
             if setup.expectations == "first-order":
                 _require_ordinary(shock, drivers[shock.name])
         if setup.expectations == "first-order" or not felt:
-            return decision_rules(self.solved(setup))
+            return decision_rules(self.reading(setup).benchmark)
         return _foresight(self, setup.parameters, setup.rule, felt, setup.periods)
 
     def solution(self, setup: Setup[Given]) -> Solution:
         """Infinitely many agents, who meet the same shocks and hold the same forecasts."""
-        benchmark, forecast = self.solved(setup), self.expectations(setup).forecast
+        reading, forecast = self.reading(setup), self.expectations(setup).forecast
+        if reading.smooth != setup.rule:
+            return Solution.none(
+                f"Agents expect the solution under {reading.smooth}, shifted by the current and "
+                "announced requirement."
+            )
+        benchmark = reading.benchmark
         moves = course(self.drivers(setup.parameters), setup.shocks, setup.seed)
         rows = list(islice(moves, setup.periods + 1))
         paths = {name: np.array([row[name] for row in rows]) for name in rows[0]}
@@ -70,13 +77,13 @@ def _require_ordinary(shock: Shock, driver: Driver) -> None:
 
 # Replications and twins of one experiment share their solutions.
 @lru_cache(maxsize=32)
-def _solved(dynamics: Dynamics[Any], parameters: Any, rule: Rule) -> DynamicBenchmark:
-    return dynamics.solve(parameters, rule)
+def _reading(dynamics: Dynamics[Any], parameters: Any, rule: Rule) -> Reading:
+    return read_rule(dynamics.solve, parameters, rule)
 
 
 @lru_cache(maxsize=32)
 def _foresight(
     dynamics: Dynamics[Any], parameters: Any, rule: Rule, shocks: Sequence[Shock], periods: int
 ) -> RationalExpectations:
-    benchmark = _solved(dynamics, parameters, rule)
+    benchmark = _reading(dynamics, parameters, rule).benchmark
     return foresight(benchmark, dynamics.drivers(parameters), shocks, periods)

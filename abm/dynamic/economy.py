@@ -1,29 +1,33 @@
 """The Mesa model of an economy in which agents forecast and markets clear."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
 from abm.benchmarks.dynamic import require_ratio
 from abm.dynamic.drivers import course
 from abm.dynamic.dynamics import Dynamics
-from abm.dynamic.expectations import Expectations
+from abm.dynamic.forecaster import Forecaster
 from abm.economy import Economy, Given, Setup
 from abm.markets.clearing import Auctioneer
 from agents.roles import Agent
 from regulation.conditions import Conditions
 
-FORECAST = "expected_"
-"""The prefix of the market's fields that hold forecasts of the benchmark's variables."""
+RECESSION = 0.99
+"""A period is a recession, to a rule, if the last one's output was below this share of normal."""
 
 
 class DynamicEconomy(Economy[Given]):
     """It starts at the benchmark's steady state, and row 0 is a first period lived there.
 
-    A subclass defines `endow`, `excess_demands` and `outcomes`. Its `step` begins with
-    `hear_news` and includes `clear_markets`. `prices` are the market's fields that clear it;
-    those named like a variable of the benchmark start at its steady value.
+    A subclass defines `endow`, `gather_plans` and `outcomes`. Its `step` begins with `hear_news`
+    and includes `clear_markets`. `prices` are the market's fields that clear it; those named like
+    a variable of the benchmark start at its steady value.
     """
+
+    plans: Any
+    """What `gather_plans` gave at the prices that cleared."""
 
     def __init__(
         self,
@@ -33,22 +37,17 @@ class DynamicEconomy(Economy[Given]):
         dynamics: Dynamics[Given],
         prices: Sequence[str],
     ) -> None:
-        benchmark = dynamics.solved(setup)
-        self._rational = dynamics.expectations(setup)
-        self.expectations: Expectations = self._rational
+        reading = dynamics.reading(setup)
+        benchmark = reading.benchmark
+        self._forecaster = Forecaster(market, reading, dynamics.expectations(setup))
         super().__init__(setup, cast, market)
         self.normal = SimpleNamespace(**{**benchmark.summary(), **benchmark.steady})
         """The steady state: the benchmark's variables, and its series."""
+        self._last_seen = benchmark.supervised
+        self.regulator.take_office(replace(benchmark.supervised, recession=False))
+        self.regulator.background["recession"] = False
         self._course = course(dynamics.drivers(setup.parameters), setup.shocks, setup.seed)
-        self._places = {name: place for place, name in enumerate(self.expectations.names)}
-        self._forecasts = [
-            (field, self._places[field.removeprefix(FORECAST)])
-            for field in vars(market)
-            if field.startswith(FORECAST)
-        ]
-        self._state = benchmark.system.vector(benchmark.steady)
-        self._ahead = self._state.copy()
-        self._auctioneer = Auctioneer(market, prices, self.excess_demands)
+        self._auctioneer = Auctioneer(market, prices, self._excess_demands)
         vars(market).update({n: v for n, v in vars(self.normal).items() if n in prices})
         self.endow()
         self._normal_prices = {name: getattr(market, name) for name in prices}
@@ -58,8 +57,11 @@ class DynamicEconomy(Economy[Given]):
         """Give the agents the stocks that they would hold in the steady state."""
         raise NotImplementedError
 
-    def excess_demands(self) -> Mapping[str, float]:
-        """Ask the agents for their plans at the market's prices: one residual for each price."""
+    def gather_plans(self) -> Any:
+        """Ask the agents what they would do at the market's prices.
+
+        The answer has `excess_demands`, one for each price, and the `conditions` shown to the rule.
+        """
         raise NotImplementedError
 
     def outcomes(self) -> Mapping[str, float]:
@@ -70,17 +72,14 @@ class DynamicEconomy(Economy[Given]):
         """Move the drivers. `self.drivers` then holds their displacements."""
         moved = next(self._course)
         self.drivers = SimpleNamespace(**moved)
-        for name, value in moved.items():
-            self._state[self._places[name]] = value
+        self._forecaster.learn(moved)
+        # The rule is judged at last period's prices, since this period's depend on the forecasts.
+        self._forecaster.hear(self.regulator, self._last_seen)
 
     def forecast(self, **planned: float) -> None:
         """Fill the market's forecasts, given each of the benchmark's states as plans imply it."""
-        for name, value in planned.items():
-            self._state[self._places[name]] = value
-        self._ahead = self.expectations.forecast(self.period, self._state)
-        ahead = self._ahead.tolist()
-        for field, place in self._forecasts:
-            setattr(self.market, field, ahead[place])
+        self._forecaster.learn(planned)
+        self._forecaster.post(self.period)
 
     def required_ratio(self, conditions: Conditions) -> float:
         """The regulator's demand, with any extra requirement."""
@@ -96,6 +95,19 @@ class DynamicEconomy(Economy[Given]):
     def clear_markets(self) -> None:
         """If the first call leads nowhere, try last period's prices, and then normal ones."""
         last = {name: getattr(self.market, name) for name in self._normal_prices}
-        likely = self._rational.revised(self.period, self._ahead, self._state).tolist()
-        vars(self.market).update(self.first_call(dict(zip(self._places, likely, strict=True))))
+        vars(self.market).update(self.first_call(self._forecaster.likely(self.period)))
         self._auctioneer.clear(self.period, [last, self._normal_prices])
+
+    def supervised(self) -> Conditions:
+        return self.plans.conditions
+
+    def review(self) -> None:
+        """Also judge last period's forecasts, and call a recession if output was low."""
+        self.forecast_errors.record(self._forecaster.errors(self.outcomes()))
+        super().review()
+        seen = self._last_seen = self.supervised()
+        self.regulator.background["recession"] = seen.output < RECESSION * seen.need("normal_output")
+
+    def _excess_demands(self) -> Mapping[str, float]:
+        self.plans = self.gather_plans()
+        return self.plans.excess_demands

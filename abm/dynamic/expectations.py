@@ -53,6 +53,36 @@ class RationalExpectations:
         return updated + self.rules.impact @ (now - updated)[-drivers:]
 
 
+class ShiftedExpectations:
+    """Forecasts under a smooth rule, moved by how far the real rule stands from it.
+
+    Agents take today's gap, and the changes announced, to be lasting additions to the
+    requirement, and work out their effects to first order.
+    """
+
+    def __init__(self, smooth: RationalExpectations) -> None:
+        self._smooth, rules = smooth, smooth.rules
+        self._effects = [rules.transition[:, rules.names.index("extra_requirement")]]
+        """On next period, of a lasting rise that starts then, a period later, and so on."""
+        self._shift = np.zeros(len(rules.names))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self._smooth.names
+
+    def hear(self, gap: float, announced: Array) -> None:
+        """`announced` holds the changes from today's requirement in each coming period."""
+        steps = (
+            np.diff(gap + announced[:LONGEST_FORESIGHT], prepend=0.0) if len(announced) else [gap]
+        )
+        while len(self._effects) < len(steps):
+            self._effects.append(self._smooth.rules.anticipation @ self._effects[-1])
+        self._shift = np.dot(steps, self._effects[: len(steps)])
+
+    def forecast(self, period: int, now: Array) -> Array:
+        return self._smooth.forecast(period, now) + self._shift
+
+
 def decision_rules(benchmark: DynamicBenchmark) -> RationalExpectations:
     """For small or recurring shocks."""
     rules = benchmark.decision_rules

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from abm.definition import Definition, Measure
+from abm.definition import RULING_MEASURES, Definition, Measure
 from abm.experiments.manifest import manifest_of
 from abm.output.report import Chart, Kind, Panel, Report, Table, Trace, figure
 
@@ -38,26 +38,38 @@ def runs_report(
     definition = first.definition
     table = pd.concat({text: run.table for text, run in runs.items()}, names=["rule"])
     sources: list[tuple[Kind, Outcome]] = [("agents", run) for run in runs.values()]
-    sources += [("benchmark", run.benchmark) for run in runs.values()]
+    sources += [("benchmark", run.benchmark) for run in runs.values() if run.benchmark]
     data = {"summary": table.reset_index(), "series": _tidy_series(sources)}
     if differences is not None and len(runs) > 1:
         data["differences"] = differences.reset_index()
         changes = differences.xs(first.label, level="baseline")
         table = table.join(changes.rename(columns={"std_error": "difference_error"}))
-    cycles = []
+    extras = []
     if not first.moments.empty:
         moments = pd.concat({text: run.moments for text, run in runs.items()}, names=["rule"])
-        data["moments"], cycles = moments.reset_index(), [_moments(definition, moments)]
+        data["moments"] = moments.reset_index()
+        extras.append(_moments(definition, moments))
+    if guessing := {text: run.forecast_errors for text, run in runs.items() if not run.benchmark}:
+        errors = pd.concat(guessing, names=["rule"])
+        data["forecast_errors"] = errors.reset_index()
+        extras.append(_forecast_errors(errors))
     if first.bank_panel is not None:
         panels = {text: run.bank_panel for text, run in runs.items()}
         data["banks"] = pd.concat(panels, names=["rule", "period", "bank"]).reset_index()
+    in_play = [n for n in RULING_MEASURES if any(run.summary.get(n) for run in runs.values())]
     return Report(
         title=f"{definition.title}, after {definition.source}",
         lead=lead_lines(runs),
         tables=[
-            _statistics("Main results", definition, table, definition.headline),
-            *cycles,
-            _statistics("All results", definition, table, definition.measures, in_terminal=False),
+            _statistics("Main results", definition, table, [*definition.headline, *in_play]),
+            *extras,
+            _statistics(
+                "All results",
+                definition,
+                table,
+                [*definition.measures, *RULING_MEASURES],
+                in_terminal=False,
+            ),
             _parameters(first),
         ],
         charts=[_summary_chart(definition, table), _series_chart(first, sources)],
@@ -99,9 +111,14 @@ def lead_lines(outcomes: Mapping[str, Outcome]) -> list[str]:
     return [
         f"{sizes.entrepreneurs:,} entrepreneurs, {sizes.banks:,} banks and "
         f"{sizes.households:,} households, over {_span(first)}.",
-        *(f"{text} = {rule}" for text, rule in rules.items() if text != rule),
+        *(f"{text} = {_breakable(rule)}" for text, rule in rules.items() if text != rule),
         *[f"Agents include {own}. The benchmark and the paper describe stock agents."] * bool(own),
     ]
+
+
+def _breakable(rule: str) -> str:
+    """A space after each comma lets a long rule wrap. It still names the same rule."""
+    return rule.replace(", ", ",").replace(",", ", ")
 
 
 def _moments(definition: Definition[Any], moments: pd.DataFrame) -> Table:
@@ -114,6 +131,15 @@ def _moments(definition: Definition[Any], moments: pd.DataFrame) -> Table:
     header = ["", "s.d., %", "s.e.", "limit", "over output's", "with output", "with its lag"]
     caption = "Of logs, with a smoothing of 1,600. The last two columns are correlations."
     return Table("HP-filtered moments", header, rows, caption)
+
+
+def _forecast_errors(errors: pd.DataFrame) -> Table:
+    rows = [
+        [f"{text}: {name}", *(figure(each, ".4f", 100) for each in row)]
+        for (text, name), row in errors.iterrows()
+    ]
+    caption = "In percent of normal levels, or points of a ratio. Surprises in shocks count too."
+    return Table("Agents' forecast errors", ["", "mean", "root mean square"], rows, caption)
 
 
 def _span(outcome: Outcome) -> str:
@@ -155,7 +181,10 @@ def _statistics(
     rows: list[tuple[str, ...]] = []
     for name in names:
         if name in table.index.levels[1]:
-            measure, by_rule = definition.measures[name], table.xs(name, level="statistic")
+            measure, by_rule = (
+                {**RULING_MEASURES, **definition.measures}[name],
+                table.xs(name, level="statistic"),
+            )
             rows.append((_heading(measure),))
             rows += [(text, *_cells(measure, row)) for text, row in by_rule.iterrows()]
     caption = " ".join(meaning for name, meaning in MEANINGS.items() if name in table)

@@ -30,19 +30,21 @@ class Twins:
     shocked: NDArray[np.float64]
     calm: NDArray[np.float64]
     calm_limit: pd.DataFrame
+    """The unshocked benchmark, or where there is none the mean of the unshocked runs."""
     notes: list[str]
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """Changes in levels, by series and period."""
-        limit, gaps = self.benchmark.series, self.shocked - self.calm
+        calm, gaps = self.calm_limit, self.shocked - self.calm
+        limit = self.benchmark.series.reindex_like(calm)
         columns = {
             "simulated": gaps.mean(axis=0),
             "std_error": gaps.std(axis=0, ddof=1) / np.sqrt(len(gaps)),
-            "benchmark": (limit - self.calm_limit).to_numpy(),
-            "unshocked": self.calm_limit.to_numpy(),
+            "benchmark": (limit - calm).to_numpy(float),
+            "unshocked": calm.to_numpy(),
         }
-        index = pd.MultiIndex.from_product([limit.columns, limit.index], names=["series", "period"])
+        index = pd.MultiIndex.from_product([calm.columns, calm.index], names=["series", "period"])
         return pd.DataFrame({name: each.T.ravel() for name, each in columns.items()}, index)
 
     def shown(self, series: str) -> tuple[pd.DataFrame, str]:
@@ -63,12 +65,12 @@ def run_twins(limit: Benchmark, replications: int, progress: Progress = silently
     for number in tracked(range(replications), limit.label, progress):
         for setup in (shocked, calm):
             model = definition.model(replace(setup, seed=(setup.seed + number) % 2**63))
-            runs.append(model.finish()[limit.series.columns].to_numpy())
+            runs.append(model.finish())
             notes += model.notes * (number == 0)
-    calm_limit = definition.benchmark(calm).series
-    return Twins(
-        limit, np.array(runs[::2]), np.array(runs[1::2]), calm_limit, list(dict.fromkeys(notes))
-    )
+    levels = np.array(runs)
+    calm_limit = pd.DataFrame(levels[1::2].mean(axis=0), runs[0].index, runs[0].columns)
+    calm_limit.update(definition.benchmark(calm).series)
+    return Twins(limit, levels[::2], levels[1::2], calm_limit, list(dict.fromkeys(notes)))
 
 
 def response_chart(title: str, twins: Mapping[str, Twins], series: Sequence[str]) -> Chart:
@@ -89,14 +91,14 @@ def response_chart(title: str, twins: Mapping[str, Twins], series: Sequence[str]
 
 
 def peak_table(twins: Mapping[str, Twins], series: Sequence[str]) -> Table:
-    """Each response in the period in which the benchmark's is largest."""
+    """Each response in the period in which it is largest, going by the benchmark if any."""
     definition = next(iter(twins.values())).benchmark.definition
     lines: list[Sequence[str]] = []
     for name in series:
         shown = {label: each.shown(name) for label, each in twins.items()}
         lines.append([f"{definition.measures[name].label}, {next(iter(shown.values()))[1]}"])
         for label, (rows, _) in shown.items():
-            period = rows["benchmark"].iloc[1:].abs().round(10).idxmax()
+            period = rows["benchmark"].fillna(rows["simulated"]).iloc[1:].abs().round(10).idxmax()
             found = rows.loc[period, ["simulated", "std_error", "benchmark"]]
             lines.append([label, str(period), *(figure(each, ".4f") for each in found)])
     return Table("Largest responses", ["", definition.period, "agents", "s.e.", "benchmark"], lines)

@@ -15,6 +15,7 @@ from abm.experiments.uncertainty import FEWEST_BLOCKS, leave_out_blocks, standar
 from abm.output.report import Report, Result, records
 from abm.progress import Progress, silently
 from abm.scenario_files import scenario_from
+from regulation.errors import InputError
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,6 +53,10 @@ class Outcome(Result):
 class Benchmark(Outcome):
     """The economy with infinitely many agents: its long run, and its path under the shocks."""
 
+    @property
+    def exists(self) -> bool:
+        return not self.series.empty
+
     def report(self) -> Report:
         return presentation.benchmark_report(self)
 
@@ -60,8 +65,11 @@ class Benchmark(Outcome):
 class Run(Outcome):
     """A simulation. Its summary is of rows 1 to T."""
 
-    benchmark: Benchmark
+    benchmark: Benchmark | None
+    """`None` under a rule with a kink or a memory. `notes` then says what agents expect."""
     bank_panel: pd.DataFrame | None
+    forecast_errors: pd.DataFrame
+    """Outcomes less the forecasts of a period before; relative to normal levels, if any."""
 
     @cached_property
     def std_errors(self) -> pd.Series:
@@ -71,21 +79,20 @@ class Run(Outcome):
     @cached_property
     def table(self) -> pd.DataFrame:
         """Each statistic from the agents, the benchmark and the paper."""
-        same_shocks = self.definition.summarise(self.benchmark.series.iloc[1:])
-        columns = {
-            "simulated": self.summary,
-            "std_error": self.std_errors,
-            "same_shocks": pd.Series(same_shocks),
-            "benchmark": self.benchmark.summary,
-            "paper": self.published,
-        }
+        columns = {"simulated": self.summary, "std_error": self.std_errors}
+        columns |= dict.fromkeys(("same_shocks", "benchmark"), pd.Series(dtype=float))
+        if limit := self.benchmark:
+            same_shocks = pd.Series(self.definition.summarise(limit.series.iloc[1:]))
+            columns |= {"same_shocks": same_shocks, "benchmark": limit.summary}
+        columns["paper"] = self.published
         return pd.DataFrame(columns, self.summary.index).rename_axis("statistic")
 
     @cached_property
     def moments(self) -> pd.DataFrame:
         """HP-filtered moments of logs. Empty unless the run is quarterly and its shocks random."""
         names = () if self.setup.shocks else self.definition.filtered
-        return run_moments(self.series.iloc[1:], self.benchmark.series.iloc[1:], names)
+        limit = self.benchmark.series.iloc[1:] if self.benchmark else None
+        return run_moments(self.series.iloc[1:], limit, names)
 
     @cached_property
     def _left_out(self) -> pd.DataFrame:
@@ -98,7 +105,8 @@ class Run(Outcome):
     def as_json(self) -> dict[str, Any]:
         return super().as_json() | {
             "std_errors": self.std_errors.to_dict(),
-            "benchmark": self.benchmark.summary.to_dict(),
+            "benchmark": self.benchmark.summary.to_dict() if self.benchmark else None,
+            "forecast_errors": records(self.forecast_errors.reset_index()),
             "moments": records(self.moments.reset_index()),
         }
 
@@ -114,6 +122,14 @@ def build(economy: str | os.PathLike[str], /, **settings: Any) -> Economy[Any]:
 
 def benchmark(economy: str | os.PathLike[str], /, **settings: Any) -> Benchmark:
     """The analytical solution alone. It takes what `run` takes."""
+    solved = attempt_benchmark(economy, **settings)
+    if not solved.exists:
+        raise InputError(f"{solved.label}: {solved.notes[0]} Use run or compare.")
+    return solved
+
+
+def attempt_benchmark(economy: str | os.PathLike[str], /, **settings: Any) -> Benchmark:
+    """As `benchmark`, but an empty one where the rule has none."""
     scenario = scenario_from(economy, **settings)
     return solve_benchmark(scenario.definition, *scenario.only_setup())
 
@@ -127,12 +143,12 @@ def run(
     `shocks`, `entrepreneurs`, `banks`, `households`, `periods`, `seed`, `expectations`, `engine`,
     `bank_panel`, `threads` and `agents`.
     """
-    return simulate(benchmark(economy, **settings), progress)
+    return simulate(attempt_benchmark(economy, **settings), progress)
 
 
 def solve_benchmark(definition: Definition[Any], label: str, setup: Setup[Any]) -> Benchmark:
     solution = definition.benchmark(setup)
-    summary = pd.Series(solution.summary)
+    summary = pd.Series(solution.summary, dtype=float)
     return Benchmark(definition, label, setup, summary, solution.series, solution.notes)
 
 
@@ -146,15 +162,27 @@ def simulate(limit: Benchmark, progress: Progress = silently) -> Run:
     if unseen := [name for name in limit.summary.index if name not in summary]:
         notes.append(f"This run never met the conditions that define {', '.join(unseen)}.")
     if not setup.shocks and (rare := _never_happened(summary, limit)):
-        notes.append(f"This run is too short to have seen any {', '.join(rare)}: 0 is no estimate.")
+        notes.append(f"This run saw no event for {', '.join(rare)}, so 0 is no estimate.")
     if not setup.shocks and setup.periods < FEWEST_BLOCKS * definition.memory:
         notes.append(f"Standard errors need {FEWEST_BLOCKS * definition.memory} periods or more.")
     panel = model.datacollector.get_agent_vars_dataframe() if setup.bank_panel else None
     return Run(
-        definition, limit.label, setup, summary, series, notes, benchmark=limit, bank_panel=panel
+        definition,
+        limit.label,
+        setup,
+        summary,
+        series,
+        notes,
+        benchmark=limit if limit.exists else None,
+        bank_panel=panel,
+        forecast_errors=model.forecast_errors.table(),
     )
 
 
-def _never_happened(summary: pd.Series, limit: Benchmark) -> list[str]:
+def _never_happened(summary: pd.Series, limit: Benchmark | None) -> list[str]:
     """Statistics of rare events that the run missed. Their standard error would be a false 0."""
-    return [name for name, value in summary.items() if value == 0 < limit.summary[name].round(12)]
+    if limit is None or not limit.exists:
+        return [name for name in ("bank_failure_rate", "insurer_payout") if summary[name] == 0]
+    return [
+        name for name, value in limit.summary.round(12).items() if summary.get(name) == 0 < value
+    ]

@@ -51,10 +51,10 @@ def _chart(title: str, result: CreditGap) -> Chart:
     years = start + np.arange(len(series)) / result.periods_per_year
 
     def line(label: str, column: str) -> Trace:
-        return Trace(label, "benchmark", years, series[column], marks=len(series) == 1)
+        return Trace(label, "data", years, series[column], marks=len(series) == 1)
 
     thresholds = [
-        Trace("thresholds of the guide", "benchmark", years[[0, -1]], [100 * gap] * 2)
+        Trace("thresholds of the guide", "data", years[[0, -1]], [100 * gap] * 2)
         for gap in (LOW_GAP, HIGH_GAP)
     ]
     levels = [line("ratio", "ratio"), line("trend", "trend")]

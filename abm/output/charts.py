@@ -19,6 +19,7 @@ COLOURS = {
     "none": "#6b6b6b",
     "basel1": "#0072b2",
     "basel2": "#d55e00",
+    "basel3": "#7b3294",
     "optimal": "#009e73",
     "flat": "#56b4e9",
     "credit-to-gdp": "#cc79a7",
@@ -29,11 +30,13 @@ LINES: dict[str, dict[str, Any]] = {
     "agents": {"linestyle": "-", "linewidth": 1.4, "alpha": 0.85},
     "benchmark": {"linestyle": "--", "linewidth": 1.6},
     "first order": {"linestyle": "-.", "linewidth": 0.9},
+    "data": {"linestyle": "-", "linewidth": 1.6},
     "paper": {"linestyle": ":", "linewidth": 1.6},
 }
 MARKS: dict[str, dict[str, Any]] = {
     "agents": {"linestyle": "", "marker": "o", "markersize": 5},
     "benchmark": {"linestyle": "", "marker": "_", "markersize": 24, "markeredgewidth": 1.6},
+    "data": {"linestyle": "", "marker": "o"},
     "paper": {"linestyle": "", "marker": "x", "markersize": 9},
 }
 POINT_LABEL: dict[str, Any] = {"va": "center", "bbox": {"color": "white", "pad": 0.5}}
@@ -70,7 +73,7 @@ def _draw(chart: Chart) -> Figure:
         _draw_panel(figure.add_subplot(down, across, index), panel, colours)
 
     entries: list[tuple[str, Any]] = [(name, Patch(color=each)) for name, each in colours.items()]
-    styles = {(trace.kind, trace.marks): _style(trace) for trace in traces}
+    styles = {(trace.kind, trace.marks): _style(trace) for trace in traces if trace.kind != "data"}
     entries += [(kind, Line2D([], [], color="black", **each)) for (kind, _), each in styles.items()]
     if any(panel.shaded is not None for panel in chart.panels):
         entries.append(("recession", Patch(color=SHADE)))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from abm.output.folder import write_folder
 
-Kind = Literal["agents", "benchmark", "first order", "paper"]
+Kind = Literal["agents", "benchmark", "first order", "paper", "data"]
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,8 @@ class DecisionRules:
     transition: Array
     impact: Array
     """Names by drivers."""
+    anticipation: Array
+    """From the effect of news on a period to its effect on the period before."""
     roots: NDArray[np.complex128]
     """The variables' stable roots, slowest first. The drivers' persistences are not among them."""
 

@@ -55,9 +55,16 @@ def first_order(system: System, steady: Mapping[str, float]) -> DecisionRules:
     misses = np.abs(np.hstack([lag + expected @ transition, expected @ impact])).max(axis=1)
     allowed = 1e-8 * np.abs(np.hstack([transition, impact])).max(initial=1.0)
     require_met(misses, lambda i: f"{conditions[i]!r}, to first order,", allowed)
+    anticipation = np.zeros_like(transition)
+    anticipation[:count, :count] = -np.linalg.solve(response, own_lead)
     in_levels = size[:, None] / size
     return DecisionRules(
-        system.names, point, transition * in_levels, impact * in_levels[:, count:], roots
+        system.names,
+        point,
+        transition * in_levels,
+        impact * in_levels[:, count:],
+        anticipation * in_levels,
+        roots,
     )
 
 

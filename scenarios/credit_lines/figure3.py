@@ -18,7 +18,7 @@ def study(progress: Progress) -> Report:
         run, measure = runs[rule], runs[rule].definition.measures[name]
         paths: dict[Kind, pd.Series] = {
             "agents": run.series[name],
-            "benchmark": run.benchmark.series[name],
+            "benchmark": abm.benchmark(ECONOMY, rule=rule, periods=60).series[name],
         }
         traces = [
             Trace(rule, kind, each.index, measure.scale * each) for kind, each in paths.items()

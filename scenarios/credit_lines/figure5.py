@@ -14,7 +14,9 @@ def study(progress: Progress) -> Report:
     runs = abm.compare(ECONOMY, periods=200, progress=progress).runs
     outputs: dict[Kind, dict[str, pd.Series]] = {
         "agents": {rule: run.series["output"] for rule, run in runs.items()},
-        "benchmark": {rule: run.benchmark.series["output"] for rule, run in runs.items()},
+        "benchmark": {
+            rule: run.benchmark.series["output"] for rule, run in runs.items() if run.benchmark
+        },
     }
     gaps = {
         (rule, kind): 100 * (log_cycle(output[rule]) - log_cycle(output["none"]))

@@ -1,8 +1,10 @@
 """The benchmark of the credit-lines economy under one rule."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
+from abm.benchmarks.credit_lines.banking import QUARTERS, supervised
 from abm.benchmarks.credit_lines.conditions import VARIABLES, conditions
 from abm.benchmarks.credit_lines.report import report
 from abm.benchmarks.credit_lines.steady import steady_under
@@ -32,9 +34,7 @@ DRIVERS = drivers(CreditLinesParameters())
 def solve(parameters: CreditLinesParameters, rule: Rule) -> DynamicBenchmark:
     """The economy with a continuum of entrepreneurs at every bank."""
     normal = steady_under(parameters, rule)
-    system = System(
-        VARIABLES,
-        expected_persistence(drivers(parameters)),
-        partial(conditions, parameters, rule, normal),
-    )
-    return DynamicBenchmark(system, steady_state(system, vars(normal)), partial(report, parameters))
+    persistence = expected_persistence(drivers(parameters))
+    system = System(VARIABLES, persistence, partial(conditions, parameters, rule, normal))
+    seen = replace(supervised(parameters, normal, normal), periods_per_year=QUARTERS)
+    return DynamicBenchmark(system, steady_state(system, vars(normal)), partial(report, parameters), seen)

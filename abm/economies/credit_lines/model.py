@@ -12,6 +12,7 @@ from agents.credit_lines import Bank, DepositInsurer, Entrepreneur, Household, R
 from agents.credit_lines.market import Market
 from agents.credit_lines.parameters import CreditLinesParameters
 from agents.errors import NoEquilibriumError
+from regulation.conditions import Conditions
 
 CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
 DYNAMICS = Dynamics(solve, drivers)
@@ -91,6 +92,9 @@ class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):
         market.capital_sold_each = sold / (1 - given.entrepreneur_share)
         market.bank_income_each = weight * income / (1 - given.entrepreneur_share)
         self.household_consumption = self.household_weight * self.households.total("settle")
+
+    def supervised(self) -> Conditions:
+        return self.plans.conditions
 
     def outcomes(self) -> dict[str, float]:
         return books.outcomes(self)

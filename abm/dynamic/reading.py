@@ -1,0 +1,38 @@
+"""The benchmark that stands for a rule: its own if it is smooth, or else the nearest one's."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from abm.benchmarks.dynamic import DynamicBenchmark
+from agents.errors import NoEquilibriumError
+from agents.supervision import Briefed, background_of
+from regulation.rule import Rule
+
+ROUNDS = 60
+
+
+@dataclass(frozen=True)
+class Reading:
+    benchmark: DynamicBenchmark
+    smooth: Rule
+    """The rule under which it was solved."""
+
+
+def read_rule(
+    solve: Callable[[Any, Rule], DynamicBenchmark], parameters: Any, rule: Rule
+) -> Reading:
+    """The steady state sets the background and the nearest smooth rule, and they in turn set it."""
+    benchmark = solve(parameters, Briefed(rule=rule))
+    for _ in range(ROUNDS):
+        background = background_of(benchmark.supervised)
+        smooth = rule.nearest_smooth(replace(benchmark.supervised, recession=False, **background))
+        benchmark = solve(parameters, Briefed(rule=smooth, background=tuple(background.items())))
+        found = background_of(benchmark.supervised)
+        if all(math.isclose(found[name], background[name], rel_tol=1e-9) for name in found):
+            return Reading(benchmark, smooth)
+    raise NoEquilibriumError(
+        f"Rule {rule} has no steady state: the requirement and the long-run default rate keep "
+        "moving each other."
+    )
