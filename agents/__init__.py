@@ -3,7 +3,8 @@
 from agents.draws import stream
 from agents.engine.columns import Column
 from agents.errors import NoEquilibriumError
-from agents.roles import Bank, DepositInsurer, Entrepreneur, Household, Regulator
+from agents.regulator import Regulator
+from agents.roles import Bank, DepositInsurer, Entrepreneur, Household
 
 __all__ = [
     "Bank",

@@ -1,6 +1,5 @@
-"""The five roles that play every economy. Each economy subclasses them with its own behaviour."""
+"""The roles that play every economy, but for the regulator. Each economy subclasses them."""
 
-from dataclasses import replace
 from typing import Any, ClassVar
 
 import mesa
@@ -10,11 +9,7 @@ from numpy.typing import NDArray
 from agents.draws import happens, random_bits, uniform
 from agents.engine.columns import Column, columns_of
 from agents.lognormal import lognormal_from
-from agents.supervision import background_of
-from regulation.conditions import Conditions, Values
 from regulation.errors import InputError
-from regulation.rule import Rule, checked_ruling
-from regulation.ruling import Constraint, Ruling
 
 
 class Agent(mesa.Agent):
@@ -138,66 +133,3 @@ class DepositInsurer(Agent):
         shortfalls = banks.shortfall
         covered = checked(self, "cover", self.cover(shortfalls.copy()), shortfalls)
         self.payout = self.taxes = float(np.broadcast_to(covered, shortfalls.shape).sum())
-
-
-class Regulator(Agent):
-    """Holds the rule and its memory, shows it what a supervisor sees, and enforces its answer."""
-
-    role = "regulator"
-
-    @property
-    def rule(self) -> Rule:
-        return self.model.rule
-
-    def take_office(self, normal: Conditions) -> None:
-        """Start as if normal times had lasted for ever."""
-        self.background = background_of(normal)
-        self.memory = self.rule.start(self.briefed(normal))
-
-    def briefed(self, conditions: Conditions) -> Conditions:
-        """The conditions with the background filled in."""
-        if conditions.long_run_default_probability is not None:
-            return conditions
-        return replace(conditions, **self.background)
-
-    def ruling(self, conditions: Conditions) -> Ruling:
-        return checked_ruling(self.rule, self.briefed(conditions), self.memory)
-
-    def requirement(self, conditions: Conditions) -> Values:
-        """The capital ratio demanded, buffers included, of all banks or of each."""
-        return self.ruling(conditions).total
-
-    def demand(self, conditions: Conditions) -> Values:
-        """`requirement`, as the economy asks for it: checked even if a subclass changed it."""
-        return checked(self, "requirement", self.requirement(conditions))
-
-    def announced(self, conditions: Conditions) -> NDArray[np.float64]:
-        """Changes from today's requirement that are already decided, by coming period.
-
-        Row 0 is the economy at rest, so it has had no news.
-        """
-        if self.model.period < 1:
-            return np.empty(0)
-        return self.rule.announced(self.briefed(conditions), self.memory)
-
-    def explain(self, conditions: Conditions) -> dict[str, float]:
-        """Tell each bank what set its minimum, and give the ruling's parts as series.
-
-        A plain ratio has no parts.
-        """
-        if type(self.rule).assess is Rule.assess:
-            return {}
-        ruling, banks = self.ruling(conditions), self.model.banks
-        banks.constraint = ruling.constraint
-        return {
-            "minimum": float(np.mean(ruling.minimum)),
-            "buffer": float(np.mean(ruling.buffer)),
-            "countercyclical_rate": float(np.mean(ruling.countercyclical)),
-            "output_floor_binds": float(np.mean(ruling.constraint == Constraint.OUTPUT_FLOOR)),
-            "leverage_ratio_binds": float(np.mean(ruling.constraint == Constraint.LEVERAGE_RATIO)),
-        }
-
-    def review(self, conditions: Conditions) -> None:
-        """Let the rule remember the period that has ended."""
-        if self.rule.has_memory:
-            self.memory = self.rule.remember(self.briefed(conditions), self.memory)

@@ -1,10 +1,14 @@
 """What a supervisor knows of its economy beyond the period at hand."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 from regulation.conditions import Conditions, Values
 from regulation.rule import Rule
+
+QUARTERS = 4
+"""In a year."""
 
 
 def background_of(normal: Conditions) -> dict[str, Any]:
@@ -29,6 +33,7 @@ class Briefed(Rule):
         known = dict(self.background) or {
             "long_run_default_probability": conditions.default_probability
         }
+        known["banks"] = math.inf  # an array here runs over periods, not over banks
         if conditions.recession is None:
             known["recession"] = False
         return self.rule.requirement(replace(conditions, **known))

@@ -45,7 +45,7 @@ class Dynamics(Generic[Given]):
     def solution(self, setup: Setup[Given]) -> Solution:
         """Infinitely many agents, who meet the same shocks and hold the same forecasts."""
         reading, forecast = self.reading(setup), self.expectations(setup).forecast
-        if reading.smooth != setup.rule:
+        if not reading.exact:
             return Solution.none(
                 f"Agents expect the solution under {reading.smooth}, shifted by the current and "
                 "announced requirement."

@@ -11,6 +11,7 @@ from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.forecaster import Forecaster
 from abm.economy import Economy, Given, Setup
 from abm.markets.clearing import Auctioneer
+from agents.errors import NoEquilibriumError
 from agents.roles import Agent
 from regulation.conditions import Conditions
 
@@ -37,7 +38,7 @@ class DynamicEconomy(Economy[Given]):
         dynamics: Dynamics[Given],
         prices: Sequence[str],
     ) -> None:
-        reading = dynamics.reading(setup)
+        self._reading = reading = dynamics.reading(setup)
         benchmark = reading.benchmark
         self._forecaster = Forecaster(market, reading, dynamics.expectations(setup))
         super().__init__(setup, cast, market)
@@ -96,7 +97,15 @@ class DynamicEconomy(Economy[Given]):
         """If the first call leads nowhere, try last period's prices, and then normal ones."""
         last = {name: getattr(self.market, name) for name in self._normal_prices}
         vars(self.market).update(self.first_call(self._forecaster.likely(self.period)))
-        self._auctioneer.clear(self.period, [last, self._normal_prices])
+        try:
+            self._auctioneer.clear(self.period, [last, self._normal_prices])
+        except NoEquilibriumError as error:
+            if self._reading.exact:
+                raise
+            raise NoEquilibriumError(
+                f"{error} Or the rule has moved too far from {self._reading.smooth}, on which "
+                "agents' forecasts rest."
+            ) from None
 
     def supervised(self) -> Conditions:
         return self.plans.conditions
@@ -106,7 +115,9 @@ class DynamicEconomy(Economy[Given]):
         self.forecast_errors.record(self._forecaster.errors(self.outcomes()))
         super().review()
         seen = self._last_seen = self.supervised()
-        self.regulator.background["recession"] = seen.output < RECESSION * seen.need("normal_output")
+        self.regulator.background["recession"] = seen.output < RECESSION * seen.need(
+            "normal_output"
+        )
 
     def _excess_demands(self) -> Mapping[str, float]:
         self.plans = self.gather_plans()

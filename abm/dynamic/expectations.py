@@ -56,8 +56,7 @@ class RationalExpectations:
 class ShiftedExpectations:
     """Forecasts under a smooth rule, moved by how far the real rule stands from it.
 
-    Agents take today's gap, and the changes announced, to be lasting additions to the
-    requirement, and work out their effects to first order.
+    Agents work out the effects of that gap, and of its announced changes, to first order.
     """
 
     def __init__(self, smooth: RationalExpectations) -> None:
@@ -70,11 +69,12 @@ class ShiftedExpectations:
     def names(self) -> tuple[str, ...]:
         return self._smooth.names
 
-    def hear(self, gap: float, announced: Array) -> None:
-        """`announced` holds the changes from today's requirement in each coming period."""
-        steps = (
-            np.diff(gap + announced[:LONGEST_FORESIGHT], prepend=0.0) if len(announced) else [gap]
-        )
+    def hear(self, lasting: float, passing: float, announced: Array) -> None:
+        """`passing` is expected for one more period. `announced` holds changes to `lasting`."""
+        changes = announced[:LONGEST_FORESIGHT] if len(announced) else np.zeros(1)
+        gaps = lasting + np.append(changes, changes[-1])
+        gaps[0] += passing
+        steps = np.diff(gaps, prepend=0.0)
         while len(self._effects) < len(steps):
             self._effects.append(self._smooth.rules.anticipation @ self._effects[-1])
         self._shift = np.dot(steps, self._effects[: len(steps)])

@@ -1,6 +1,7 @@
 """Putting an expectations object to use, period by period."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from abm.dynamic.expectations import Expectations, RationalExpectations, ShiftedExpectations
@@ -16,7 +17,9 @@ class Forecaster:
 
     def __init__(self, market: Any, reading: Reading, rational: RationalExpectations) -> None:
         self._market, self._reading, self._rational = market, reading, rational
-        self.expectations: Expectations = rational if reading.exact else ShiftedExpectations(rational)
+        self.expectations: Expectations = (
+            rational if reading.exact else ShiftedExpectations(rational)
+        )
         self._places = {name: place for place, name in enumerate(rational.names)}
         self._forecast_places = {
             field: self._places[field.removeprefix(FORECAST)]
@@ -32,11 +35,18 @@ class Forecaster:
             self._state[self._places[name]] = value
 
     def hear(self, regulator: Any, conditions: Conditions) -> None:
-        """Take in how far the rule stands from the smooth one, and what has been announced."""
+        """Take in how far the rule stands from the smooth one, and what has been announced.
+
+        The gap that would remain in normal times is taken to last. The rest is owed to the
+        conditions of the day; expecting that to last too would feed on itself.
+        """
         if isinstance(self.expectations, ShiftedExpectations):
-            seen = regulator.briefed(conditions)
-            gap = regulator.ruling(seen).total - self._reading.smooth.requirement(seen)
-            self.expectations.hear(float(gap), regulator.announced(seen))
+            normal = replace(regulator.briefed(self._reading.benchmark.supervised), recession=False)
+            lasting, current = (
+                float(regulator.ruling(each).total - self._reading.smooth.requirement(each))
+                for each in (normal, regulator.briefed(conditions))
+            )
+            self.expectations.hear(lasting, current - lasting, regulator.announced(normal))
 
     def likely(self, period: int) -> dict[str, float]:
         """The benchmark's variables as this period's news suggests, before any market clears."""
@@ -57,6 +67,7 @@ class Forecaster:
             for name, forecast in self._last_forecasts.items()
         }
         self._last_forecasts = {
-            field.removeprefix(FORECAST): getattr(self._market, field) for field in self._forecast_places
+            field.removeprefix(FORECAST): getattr(self._market, field)
+            for field in self._forecast_places
         }
         return errors

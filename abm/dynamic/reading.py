@@ -18,6 +18,10 @@ class Reading:
     benchmark: DynamicBenchmark
     smooth: Rule
     """The rule under which it was solved."""
+    exact: bool
+    """Whether that is the rule itself."""
+    briefed: Rule
+    """The smooth rule as the benchmark was given it."""
 
 
 def read_rule(
@@ -28,10 +32,11 @@ def read_rule(
     for _ in range(ROUNDS):
         background = background_of(benchmark.supervised)
         smooth = rule.nearest_smooth(replace(benchmark.supervised, recession=False, **background))
-        benchmark = solve(parameters, Briefed(rule=smooth, background=tuple(background.items())))
+        briefed = Briefed(rule=smooth, background=tuple(background.items()))
+        benchmark = solve(parameters, briefed)
         found = background_of(benchmark.supervised)
         if all(math.isclose(found[name], background[name], rel_tol=1e-9) for name in found):
-            return Reading(benchmark, smooth)
+            return Reading(benchmark, smooth, smooth == rule, briefed)
     raise NoEquilibriumError(
         f"Rule {rule} has no steady state: the requirement and the long-run default rate keep "
         "moving each other."

@@ -4,6 +4,6 @@ from agents.deposit_insurance.bank import Bank
 from agents.deposit_insurance.entrepreneur import Entrepreneur
 from agents.deposit_insurance.household import Household
 from agents.deposit_insurance.insurer import DepositInsurer
-from agents.roles import Regulator
+from agents.regulator import Regulator
 
 __all__ = ["Bank", "DepositInsurer", "Entrepreneur", "Household", "Regulator"]

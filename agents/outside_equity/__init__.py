@@ -3,6 +3,7 @@
 from agents.outside_equity.bank import Bank
 from agents.outside_equity.entrepreneur import Entrepreneur
 from agents.outside_equity.household import Household
-from agents.roles import DepositInsurer, Regulator
+from agents.regulator import Regulator
+from agents.roles import DepositInsurer
 
 __all__ = ["Bank", "DepositInsurer", "Entrepreneur", "Household", "Regulator"]

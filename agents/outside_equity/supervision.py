@@ -1,6 +1,7 @@
 """What a rule is shown, by the agents' regulator and by the benchmark alike."""
 
 from agents.outside_equity.parameters import OutsideEquityParameters
+from agents.supervision import QUARTERS
 from regulation.conditions import Conditions, Values
 
 
@@ -21,4 +22,5 @@ def supervised(
         normal_credit=normal_credit,
         normal_output=normal_output,
         productivity=1.0,
+        periods_per_year=QUARTERS,
     )

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from agents import roles
+from agents import regulator
 from agents.relationship.bank import ROUNDING
 from regulation.conditions import Conditions, Values
 from regulation.errors import InputError
 
 
-class Regulator(roles.Regulator):
+class Regulator(regulator.Regulator):
     """Its rule is public, so banks know what either state would demand of them next year."""
 
     def announce(self, conditions: Conditions) -> None:

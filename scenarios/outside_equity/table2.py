@@ -23,7 +23,7 @@ def study(progress: Progress) -> Report:
         run = abm.run(ECONOMY, rule=rule, banks=BANKS, periods=QUARTERS, progress=progress)
         columns |= {
             f"{label}: paper": pd.Series({name: row[place] for name, row in printed.items()}),
-            f"{label}: benchmark": run.benchmark.summary,
+            f"{label}: benchmark": run.table["benchmark"],
             f"{label}: agents": run.summary,
         }
     table = pd.DataFrame(columns).loc[list(printed)].rename_axis("statistic")

@@ -20,6 +20,13 @@ COMBINED = {
 NO_LEVERAGE = "depends on borrower_leverage"
 REFUSED = {
     ("relationship", "leverage-weighted"): NO_LEVERAGE,
+    ("outside-equity", "leverage-weighted"): NO_LEVERAGE,
+    ("deposit-insurance", "leverage-weighted"): NO_LEVERAGE,
+    ("outside-equity", "spread-linked"): "depends on equity_spread",
+    **{
+        ("deposit-insurance", each): "cost is infinite"
+        for each in ("none", "countercyclical", "systemic")
+    },
 }
 
 

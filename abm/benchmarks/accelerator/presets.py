@@ -3,7 +3,15 @@
 from collections.abc import Callable
 
 from agents.accelerator.parameters import AcceleratorParameters
-from regulation import CreditGrowth, CreditToGdp, Flat, LeverageWeighted, NoRequirement, Rule
+from regulation import (
+    Basel3,
+    CreditGrowth,
+    CreditToGdp,
+    Flat,
+    LeverageWeighted,
+    NoRequirement,
+    Rule,
+)
 
 
 def presets(parameters: AcceleratorParameters) -> dict[str, Callable[[], Rule]]:
@@ -12,6 +20,7 @@ def presets(parameters: AcceleratorParameters) -> dict[str, Callable[[], Rule]]:
         "none": NoRequirement,
         "basel1": lambda: Flat(ratio=0.08),
         "basel2": lambda: LeverageWeighted(ratio=0.08, intercept=-1.65, slope=1.23),
+        "basel3": lambda: Basel3(minimum=0.08),  # total capital, as in the other two
         "credit-to-gdp": lambda: CreditToGdp(ratio=0.08),
         "credit-growth": lambda: CreditGrowth(ratio=0.08),
     }

@@ -6,6 +6,7 @@ from functools import partial
 from abm.benchmarks.accelerator.conditions import VARIABLES, conditions
 from abm.benchmarks.accelerator.report import report
 from abm.benchmarks.accelerator.steady import calibrate
+from abm.benchmarks.accelerator.supervision import at_rest, with_book
 from abm.benchmarks.dynamic import DynamicBenchmark
 from abm.shocks import EXTRA_REQUIREMENT, Driver, expected_persistence
 from abm.solvers import System, steady_state
@@ -46,4 +47,6 @@ def solve(parameters: AcceleratorParameters, rule: Rule) -> DynamicBenchmark:
         expected_persistence(drivers(parameters)),
         partial(conditions, parameters, calibration, rule),
     )
-    return DynamicBenchmark(system, steady_state(system, steady), partial(report, parameters))
+    economy = at_rest(parameters, steady["loans"], steady["output"], steady["capital_return"])
+    seen = with_book(economy, steady["cutoff"], steady["net_worth"], parameters)
+    return DynamicBenchmark(system, steady_state(system, steady), partial(report, parameters), seen)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from abm.benchmarks.accelerator.supervision import requirements
+from abm.benchmarks.accelerator.supervision import at_rest, requirements
 from abm.solvers import Period
 from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
 from agents.errors import NoEquilibriumError
-from regulation import Conditions, InputError, Rule
+from regulation import InputError, Rule
 from regulation.conditions import Values
 
 
@@ -122,14 +122,7 @@ def _levels(p: AcceleratorParameters, rule: Rule, cutoff: Values) -> Period:
     capital = capital_to_output * output
     net_worth = capital / contract.leverage
     loans = capital - net_worth
-    economy = Conditions(
-        credit=loans,
-        output=output,
-        normal_credit=loans,
-        normal_output=output,
-        productivity=1.0,
-        equity_spread=4.0 * (capital_return - 1.0 - p.real_rate),
-    )
+    economy = at_rest(p, loans, output, capital_return)
     requirement, marginal = requirements(rule, economy, cutoff, net_worth, p)
     return Period(
         output=output,

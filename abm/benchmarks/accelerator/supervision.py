@@ -6,10 +6,40 @@ import numpy as np
 
 from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
+from agents.supervision import QUARTERS
 from regulation import Conditions, Rule
 from regulation.conditions import Values
 
 _STEP = 1e-5
+
+
+def with_book(
+    economy: Conditions, cutoff: Values, net_worth: Values, parameters: AcceleratorParameters
+) -> Conditions:
+    """The aggregates in `economy`, and the loans made to such borrowers at this cutoff."""
+    contract = contract_at(cutoff, parameters)
+    return replace(
+        economy,
+        exposure=(contract.leverage - 1.0) * net_worth,
+        default_probability=-np.expm1(QUARTERS * np.log1p(-contract.default_rate)),
+        loss_given_default=contract.loss_given_default,
+        borrower_leverage=contract.leverage,
+    )
+
+
+def at_rest(
+    p: AcceleratorParameters, loans: Values, output: Values, capital_return: Values
+) -> Conditions:
+    """The aggregates of a steady state."""
+    return Conditions(
+        credit=loans,
+        output=output,
+        normal_credit=loans,
+        normal_output=output,
+        productivity=1.0,
+        equity_spread=QUARTERS * (capital_return - 1.0 - p.real_rate),
+        periods_per_year=QUARTERS,
+    )
 
 
 def requirements(
@@ -26,16 +56,8 @@ def requirements(
     """
 
     def loans_and_ratio(trial_cutoff: Values) -> tuple[Values, Values]:
-        contract = contract_at(trial_cutoff, parameters)
-        loans = (contract.leverage - 1.0) * net_worth
-        book = replace(
-            economy,
-            exposure=loans,
-            default_probability=-np.expm1(4.0 * np.log1p(-contract.default_rate)),
-            loss_given_default=contract.loss_given_default,
-            borrower_leverage=contract.leverage,
-        )
-        return loans, rule.requirement(book)
+        book = with_book(economy, trial_cutoff, net_worth, parameters)
+        return book.need("exposure"), rule.requirement(book)
 
     loans, ratio = loans_and_ratio(cutoff)
     more, ratio_if_more = loans_and_ratio(cutoff * (1.0 + _STEP))

@@ -5,9 +5,8 @@ import numpy as np
 from abm.benchmarks.credit_lines.contract import Contract, contract
 from abm.solvers import Period
 from agents.credit_lines.parameters import CreditLinesParameters
+from agents.supervision import QUARTERS
 from regulation.conditions import Conditions, Values
-
-QUARTERS = 4
 
 
 def equity_cost(parameters: CreditLinesParameters, now: Period) -> Values:

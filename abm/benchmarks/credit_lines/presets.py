@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from abm.benchmarks.credit_lines.banking import QUARTERS
 from agents.credit_lines.parameters import CreditLinesParameters
-from regulation import CreditGrowth, CreditToGdp, Cyclical, Flat, Rule, SpreadLinked
+from agents.supervision import QUARTERS
+from regulation import Basel3, CreditGrowth, CreditToGdp, Cyclical, Flat, Rule, SpreadLinked
 
 
 def presets(parameters: CreditLinesParameters) -> dict[str, Callable[[], Rule]]:
@@ -12,6 +12,7 @@ def presets(parameters: CreditLinesParameters) -> dict[str, Callable[[], Rule]]:
     return {
         "basel1": lambda: Flat(ratio=0.08),
         "basel2": lambda: Cyclical(ratio=0.08, elasticity=-8.0),
+        "basel3": lambda: Basel3(minimum=0.08),  # total capital, as in the other two
         # Not in the paper. A boom that lifts loans by 10% adds about a point to these two.
         "credit-to-gdp": lambda: CreditToGdp(ratio=0.08, response=0.8),
         "credit-growth": lambda: CreditGrowth(ratio=0.08, response=0.1),

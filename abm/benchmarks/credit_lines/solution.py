@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from abm.benchmarks.credit_lines.banking import QUARTERS, supervised
+from abm.benchmarks.credit_lines.banking import supervised
 from abm.benchmarks.credit_lines.conditions import VARIABLES, conditions
 from abm.benchmarks.credit_lines.report import report
 from abm.benchmarks.credit_lines.steady import steady_under
@@ -12,6 +12,7 @@ from abm.benchmarks.dynamic import DynamicBenchmark
 from abm.shocks import EXTRA_REQUIREMENT, Driver, expected_persistence
 from abm.solvers import System, steady_state
 from agents.credit_lines.parameters import CreditLinesParameters
+from agents.supervision import QUARTERS
 from regulation import Rule
 
 
@@ -37,4 +38,6 @@ def solve(parameters: CreditLinesParameters, rule: Rule) -> DynamicBenchmark:
     persistence = expected_persistence(drivers(parameters))
     system = System(VARIABLES, persistence, partial(conditions, parameters, rule, normal))
     seen = replace(supervised(parameters, normal, normal), periods_per_year=QUARTERS)
-    return DynamicBenchmark(system, steady_state(system, vars(normal)), partial(report, parameters), seen)
+    return DynamicBenchmark(
+        system, steady_state(system, vars(normal)), partial(report, parameters), seen
+    )

@@ -72,7 +72,8 @@ def solve(parameters: DepositInsuranceParameters, rule: Rule) -> DynamicBenchmar
         "marginal_utility": rest.marginal_utility,
     }
     system = System(tuple(guess), expected_persistence(DRIVERS), partial(conditions, statics))
-    return DynamicBenchmark(system, steady_state(system, guess), partial(report, statics))
+    seen = statics.supervised(rest.loans, rest.equity_spread, 0.0)
+    return DynamicBenchmark(system, steady_state(system, guess), partial(report, statics), seen)
 
 
 def stepped_welfare(parameters: DepositInsuranceParameters, utility: ArrayLike) -> float:

@@ -56,20 +56,25 @@ class Statics:
     rule: Rule
     normal_loans: float
 
-    def requirement(self, loans: Values, spread: Values, productivity: Values) -> Values:
-        """What the rule demands. It always binds, because equity costs more than deposits."""
-        seen = Conditions(
+    def supervised(self, loans: Values, spread: Values, productivity: Values) -> Conditions:
+        """What a rule is shown. Output is one period's."""
+        length = self.parameters.period_length
+        return Conditions(
             exposure=loans,
             default_probability=1.0 - self.parameters.success_probability,
             loss_given_default=1.0,
             credit=loans,
-            output=production(self.parameters, loans, productivity),
+            output=length * production(self.parameters, loans, productivity),
             normal_credit=self.normal_loans,
-            normal_output=production(self.parameters, self.normal_loans, 0.0),
+            normal_output=length * production(self.parameters, self.normal_loans, 0.0),
             productivity=1.0 + productivity,
             equity_spread=spread,
+            periods_per_year=self.parameters.periods_per_year,
         )
-        return self.rule.requirement(seen)
+
+    def requirement(self, loans: Values, spread: Values, productivity: Values) -> Values:
+        """What the rule demands. It always binds, because equity costs more than deposits."""
+        return self.rule.requirement(self.supervised(loans, spread, productivity))
 
     def at(
         self, loans: Values, spread: Values, productivity: Values, extra_requirement: Values = 0.0

@@ -9,6 +9,7 @@ from abm.benchmarks.outside_equity.steady import steady_values
 from abm.shocks import EXTRA_REQUIREMENT, Driver, expected_persistence
 from abm.solvers import System, steady_state
 from agents.outside_equity.parameters import OutsideEquityParameters
+from agents.outside_equity.supervision import supervised
 from regulation.rule import Rule
 
 DRIVERS: Mapping[str, Driver] = {
@@ -24,4 +25,6 @@ def solve(parameters: OutsideEquityParameters, rule: Rule) -> DynamicBenchmark:
     values = steady_values(parameters, rule)
     equilibrium = Equilibrium(parameters, rule, values["capital"], values["output"])
     system = System(tuple(values), expected_persistence(DRIVERS), equilibrium.conditions)
-    return DynamicBenchmark(system, steady_state(system, values), equilibrium.report)
+    normal = values["capital"], values["output"]
+    seen = supervised(parameters, *normal, *normal)
+    return DynamicBenchmark(system, steady_state(system, values), equilibrium.report, seen)

@@ -8,6 +8,7 @@ from abm.benchmarks.accelerator.steady import calibrate
 from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
 from abm.economies.accelerator import books, payments, plans
+from abm.economies.accelerator.plans import Plans
 from abm.economy import Setup
 from abm.ledger import Accounts
 from agents.accelerator import Bank, DepositInsurer, Entrepreneur, Household, Regulator
@@ -34,17 +35,22 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
     """One step is a quarter. Aggregates are per head; a bank's columns sum its borrowers'."""
 
     market: Market
-    plans: plans.Plans
+    plans: Plans
     requirement: float
     closing: Past
 
     def __init__(self, setup: Setup[AcceleratorParameters]) -> None:
-        self.calibration = fixed = calibrate(setup.parameters, setup.rule)[0]
+        self.calibration = fixed = calibrate(setup.parameters, DYNAMICS.reading(setup).briefed)[0]
         self.weight = 1 / setup.sizes.entrepreneurs
         market = Market(
             fixed.discount_factor, fixed.liquidity_weight, fixed.leisure_weight, fixed.seized_share
         )
         super().__init__(setup, CAST, market, DYNAMICS, plans.PRICES)
+        if setup.rule.has_memory and not fixed.has_bank_equity:
+            self.notes.append(
+                "This rule demands nothing at rest, so the economy is the paper's variant without "
+                "bank equity, in which a later requirement costs banks nothing."
+            )
         if insured := setup.parameters.luck_insurance:
             self.notes.append(
                 f"Households bear {insured:.0%} of entrepreneurs' joint luck (luck_insurance), so "
@@ -90,9 +96,8 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
         usual = smoothed * past.inflation**given.inflation_response
         self.nominal_rate = usual * math.exp(self.drivers.policy_rate)
 
-    def excess_demands(self) -> dict[str, float]:
-        self.plans = plans.gather(self)
-        return self.plans.excess_demands
+    def gather_plans(self) -> Plans:
+        return plans.gather(self)
 
     def leavers_consume(self, net_worth: float, leavers_equity: float) -> float:
         """Frugal leavers consume in step with net worth, and households inherit the rest."""

@@ -6,13 +6,13 @@ from abm.benchmarks.credit_lines import drivers, solve
 from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
 from abm.economies.credit_lines import books, plans
+from abm.economies.credit_lines.plans import Plans
 from abm.economy import Setup
 from abm.ledger import Accounts
 from agents.credit_lines import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.credit_lines.market import Market
 from agents.credit_lines.parameters import CreditLinesParameters
 from agents.errors import NoEquilibriumError
-from regulation.conditions import Conditions
 
 CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
 DYNAMICS = Dynamics(solve, drivers)
@@ -23,7 +23,7 @@ class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):
     """One step is a quarter. Agents count per person, and aggregates per head of everyone."""
 
     market: Market
-    plans: plans.Plans
+    plans: Plans
 
     def __init__(self, setup: Setup[CreditLinesParameters]) -> None:
         share, sizes = setup.parameters.entrepreneur_share, setup.sizes
@@ -59,9 +59,8 @@ class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):
             given.equity_cost * self.productivity**given.equity_cost_elasticity
         )
 
-    def excess_demands(self) -> dict[str, float]:
-        self.plans = plans.gather(self)
-        return self.plans.excess_demands
+    def gather_plans(self) -> Plans:
+        return plans.gather(self)
 
     def require_feasible_plans(self) -> None:
         if not 0.0 <= self.market.consumed_share <= 1.0:
@@ -92,9 +91,6 @@ class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):
         market.capital_sold_each = sold / (1 - given.entrepreneur_share)
         market.bank_income_each = weight * income / (1 - given.entrepreneur_share)
         self.household_consumption = self.household_weight * self.households.total("settle")
-
-    def supervised(self) -> Conditions:
-        return self.plans.conditions
 
     def outcomes(self) -> dict[str, float]:
         return books.outcomes(self)

@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from agents.credit_lines.bank import Offer
+from agents.supervision import QUARTERS
 from regulation.conditions import Conditions
 
 if TYPE_CHECKING:
     from abm.economies.credit_lines.model import CreditLinesEconomy
-
-QUARTERS = 4
 
 
 class Plans(NamedTuple):

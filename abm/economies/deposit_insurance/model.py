@@ -6,6 +6,7 @@ from abm.benchmarks.deposit_insurance import DRIVERS, solve
 from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
 from abm.economies.deposit_insurance import books, plans
+from abm.economies.deposit_insurance.plans import Plans
 from abm.economy import Setup
 from abm.ledger import Accounts
 from agents.deposit_insurance import Bank, DepositInsurer, Entrepreneur, Household, Regulator
@@ -22,7 +23,7 @@ class DepositInsuranceEconomy(DynamicEconomy[DepositInsuranceParameters]):
     """Firm i borrows from bank i. There is one pair a head, so aggregates are means over agents."""
 
     market: Market
-    plans: plans.Plans
+    plans: Plans
 
     def __init__(self, setup: Setup[DepositInsuranceParameters]) -> None:
         super().__init__(setup, CAST, Market(setup.parameters.period_length), DYNAMICS, PRICES)
@@ -57,9 +58,8 @@ class DepositInsuranceEconomy(DynamicEconomy[DepositInsuranceParameters]):
         self.banks.loans = self.assets_placed
         self.entrepreneurs.loan = self.banks.loans
 
-    def excess_demands(self) -> dict[str, float]:
-        self.plans = plans.gather(self)
-        return self.plans.excess_demands
+    def gather_plans(self) -> Plans:
+        return plans.gather(self)
 
     def fund_banks(self) -> None:
         self.banks.requirement = self.market.requirement

@@ -52,9 +52,9 @@ def gather(economy: "DepositInsuranceEconomy") -> Plans:
         default_probability=market.failure_rate,
         loss_given_default=1.0,
         credit=loans,
-        output=economy.projects.output / length,
+        output=economy.projects.output,
         normal_credit=economy.normal.loans,
-        normal_output=economy.normal.output,
+        normal_output=length * economy.normal.output,
         productivity=market.productivity,
         equity_spread=market.equity_spread,
     )

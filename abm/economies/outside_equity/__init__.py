@@ -1,5 +1,7 @@
 """Countercyclical requirements on the outside equity of leverage-constrained banks."""
 
+from dataclasses import replace
+
 from abm.benchmarks.outside_equity import DRIVERS, REGIMES, presets
 from abm.definition import COMMON_MEASURES, Definition, Measure, Solution
 from abm.economies.outside_equity.model import DYNAMICS, OutsideEquityEconomy, binding_note
@@ -20,9 +22,9 @@ def sizes(entrepreneurs: int | None, banks: int | None, households: int | None) 
 def benchmark(setup: Setup[OutsideEquityParameters]) -> Solution:
     """The limit, with a warning if it holds binding a constraint that should be slack."""
     solution = DYNAMICS.solution(setup)
-    multipliers = solution.series["incentive_multiplier"]
+    multipliers = solution.series.get("incentive_multiplier", ())
     notes = [binding_note(setup.parameters, *each) for each in enumerate(multipliers)]
-    return Solution(solution.summary, solution.series, [note for note in notes if note][:1])
+    return replace(solution, notes=[*solution.notes, *[note for note in notes if note][:1]])
 
 
 DEFINITION = Definition(

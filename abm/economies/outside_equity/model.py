@@ -6,6 +6,7 @@ from abm.benchmarks.outside_equity import DRIVERS, solve
 from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
 from abm.economies.outside_equity import books, plans, start
+from abm.economies.outside_equity.plans import Plans
 from abm.economy import Setup
 from abm.ledger import Accounts
 from abm.solvers import Period
@@ -41,7 +42,7 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
     """One step is a quarter. Aggregates are averages over banks, and over households."""
 
     market: Market
-    plans: plans.Plans
+    plans: Plans
 
     def __init__(self, setup: Setup[OutsideEquityParameters]) -> None:
         self._warned = False
@@ -75,9 +76,8 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
     def first_call(self, likely: Mapping[str, float]) -> Mapping[str, float]:
         return start.implied_prices(self.parameters, Period(**likely))
 
-    def excess_demands(self) -> dict[str, float]:
-        self.plans = plans.gather(self)
-        return self.plans.excess_demands
+    def gather_plans(self) -> Plans:
+        return plans.gather(self)
 
     def watch_constraint(self) -> None:
         note = binding_note(self.parameters, self.period, self.plans.appraisal.multiplier)

@@ -168,7 +168,7 @@ def test_a_requirement_shocked_below_zero_is_refused():
 
 def test_outcomes_are_the_benchmarks_variables_that_agents_forecast():
     model = abm.build("accelerator", **SMALL)
-    steady = DYNAMICS.solved(model.setup).steady
+    steady = DYNAMICS.reading(model.setup).benchmark.steady
     forecast = [name[9:] for name in vars(model.market) if name.startswith("expected_")]
     assert model.outcomes() == approx({name: steady[name] for name in forecast})
 

@@ -35,7 +35,10 @@ def test_one_thread_and_two_give_identical_bits(economy):
 
 
 def test_the_seed_decides_the_run(economy):
-    first, other = (abm.run(economy, **SMALL | {"seed": seed}).series for seed in (1, 2))
+    first, other = (
+        abm.run(economy, **SMALL | {"seed": seed, "entrepreneurs": 20_000}).series
+        for seed in (1, 2)
+    )
     assert not first.equals(other)
 
 
