@@ -10,6 +10,7 @@ from regulation.conditions import Conditions, Values
 from regulation.errors import InputError
 from regulation.ruling import Ruling
 from regulation.settings import Settings, as_text
+from regulation.smoothness import looks_smooth
 
 Memory: TypeAlias = Any
 """Nested tuples of numbers and arrays. Read it by position: a stored tuple returns as a list."""
@@ -60,8 +61,12 @@ class Rule(Settings):
         """A rule with no kink or memory that equals this one at rest; itself, if it is such.
 
         One rule cannot match banks on different sides of a kink, so it follows their average.
+        A user's own rule is tried near `normal`, and held at rest if it is not smooth there.
         """
-        return self._held_at(normal) if self.has_memory else self
+        shipped = type(self).__module__.startswith("regulation.")
+        if self.has_memory or not (shipped or looks_smooth(self.requirement, normal)):
+            return self._held_at(normal)
+        return self
 
     @property
     def has_memory(self) -> bool:
@@ -85,7 +90,7 @@ class Rule(Settings):
     def _held_at(self, normal: Conditions) -> "Rule":
         from regulation.fixed import Flat  # which imports this module
 
-        return Flat(ratio=normal.average(self.requirement(normal)))
+        return Flat(ratio=normal.average(checked_requirement(self, normal)))
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -107,13 +112,16 @@ def checked_requirement(rule: Rule, conditions: Conditions) -> Values:
 def checked_ruling(rule: Rule, conditions: Conditions, memory: Memory) -> Ruling:
     """The rule's assessment, refused unless a bank could meet it."""
     ruling = rule.assess(conditions, memory)
-    for ratio in (ruling.total, ruling.minimum, ruling.buffer):
+    for ratio in (ruling.minimum, ruling.buffer):
         _require_ratio(rule, ratio)
+    _require_ratio(rule, ruling.total)
     return ruling
 
 
 def _require_ratio(rule: Rule, ratio: Values) -> None:
+    if not isinstance(ratio, float | int | np.number | np.ndarray):
+        raise InputError(f"Rule {rule} gave {ratio!r}, but a requirement is a number or an array.")
     lowest, highest = (ratio, ratio) if isinstance(ratio, float) else (np.min(ratio), np.max(ratio))
     if not 0.0 <= lowest <= highest <= 1.0:
         worst = highest if lowest >= 0.0 else lowest
-        raise InputError(f"Rule {rule} demands a capital ratio of {worst:g}, outside 0 to 1.")
+        raise InputError(f"Rule {rule} demands a capital ratio of {worst:.12g}, outside 0 to 1.")

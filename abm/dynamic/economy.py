@@ -100,12 +100,16 @@ class DynamicEconomy(Economy[Given]):
         try:
             self._auctioneer.clear(self.period, [last, self._normal_prices])
         except NoEquilibriumError as error:
-            if self._reading.exact:
-                raise
-            raise NoEquilibriumError(
-                f"{error} Or the rule has moved too far from {self._reading.smooth}, on which "
-                "agents' forecasts rest."
-            ) from None
+            approximate = (
+                f"Or the rule has moved too far from {self._reading.smooth}, on which agents' "
+                "forecasts rest."
+            )
+            hints = [self.advice(), "" if self._reading.exact else approximate]
+            raise NoEquilibriumError(" ".join([str(error), *filter(None, hints)])) from None
+
+    def advice(self) -> str:
+        """What a user can change if no prices clear."""
+        return ""
 
     def supervised(self) -> Conditions:
         return self.plans.conditions

@@ -8,6 +8,7 @@ from typing import Any
 from abm.benchmarks.dynamic import DynamicBenchmark
 from agents.errors import NoEquilibriumError
 from agents.supervision import Briefed, background_of
+from regulation.fixed import Flat
 from regulation.rule import Rule
 
 ROUNDS = 60
@@ -28,7 +29,11 @@ def read_rule(
     solve: Callable[[Any, Rule], DynamicBenchmark], parameters: Any, rule: Rule
 ) -> Reading:
     """The steady state sets the background and the nearest smooth rule, and they in turn set it."""
-    benchmark = solve(parameters, Briefed(rule=rule))
+    try:
+        benchmark = solve(parameters, Briefed(rule=rule))
+    except (TypeError, ValueError):
+        # A solver may be unable to use the rule as it stands. Any real objection comes up again.
+        benchmark = solve(parameters, Flat())
     for _ in range(ROUNDS):
         background = background_of(benchmark.supervised)
         smooth = rule.nearest_smooth(replace(benchmark.supervised, recession=False, **background))

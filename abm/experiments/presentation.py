@@ -10,6 +10,7 @@ import pandas as pd
 from abm.definition import RULING_MEASURES, Definition, Measure
 from abm.experiments.manifest import manifest_of
 from abm.output.report import Chart, Kind, Panel, Report, Table, Trace, figure
+from regulation.ruling import Constraint
 
 if TYPE_CHECKING:
     from abm.experiments.runs import Benchmark, Outcome, Run
@@ -55,7 +56,9 @@ def runs_report(
         extras.append(_forecast_errors(errors))
     if first.bank_panel is not None:
         panels = {text: run.bank_panel for text, run in runs.items()}
-        data["banks"] = pd.concat(panels, names=["rule", "period", "bank"]).reset_index()
+        banks = pd.concat(panels, names=["rule", "period", "bank"]).reset_index()
+        names = {each.value: each.name.lower() for each in Constraint}
+        data["banks"] = banks.assign(constraint=pd.Categorical(banks["constraint"].map(names)))
     in_play = [n for n in RULING_MEASURES if any(run.summary.get(n) for run in runs.values())]
     return Report(
         title=f"{definition.title}, after {definition.source}",

@@ -164,3 +164,48 @@ def test_a_users_rule_with_a_memory_runs(economy):
     assert run(economy, Ratchet()).series["requirement"].to_numpy() == approx(
         0.12 + 0.0005 * np.arange(9)
     )
+
+
+def own(formula):
+    return type("Mine", (Rule,), {"requirement": lambda self, seen: formula(seen)})()
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        lambda seen: max(0.1, 0.1 + 0.05 * (seen.output / seen.normal_output - 1)),
+        lambda seen: np.maximum(0.1, 0.1 + 0.05 * (seen.output / seen.normal_output - 1)),
+        lambda seen: np.where(seen.output < 0.95 * seen.normal_output, 0.12, 0.1),
+    ],
+)
+@pytest.mark.parametrize("economy", economy_names())
+def test_a_users_rule_with_a_kink_runs_without_a_benchmark(economy, formula):
+    result = run(economy, own(formula), periods=3)
+    assert result.benchmark is None
+    assert result.series["requirement"][0] == approx(0.1, abs=0.002)
+
+
+def test_a_users_rule_keeps_its_benchmark_only_if_smooth():
+    assert run("credit-lines", own(lambda seen: 0.08 * seen.productivity**-8)).benchmark
+    assert not run("credit-lines", own(lambda seen: 0.08 if seen.recession else 0.1)).benchmark
+
+
+@pytest.mark.parametrize("economy", economy_names())
+def test_a_rule_that_gives_no_number_is_named(economy):
+    with pytest.raises(abm.InputError, match="Mine gave None"):
+        run(economy, own(lambda seen: None))
+
+
+@pytest.mark.parametrize("rule", ["irb", "basel3:output_floor=0"])
+@pytest.mark.parametrize(
+    ("economy", "shock"),
+    [
+        ("credit-lines", "productivity=-0.007"),
+        ("accelerator", "policy_rate=0.000625"),
+        ("outside-equity", "capital_quality=-0.02"),
+        ("deposit-insurance", "write_off=0.05"),
+    ],
+)
+def test_a_foreseen_shock_lowers_output_under_risk_based_rules(economy, shock, rule):
+    output = run(economy, rule, shocks=shock, periods=2).series["output"]
+    assert output[1] < 0.997 * output[0]

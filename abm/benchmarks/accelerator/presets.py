@@ -20,7 +20,7 @@ def presets(parameters: AcceleratorParameters) -> dict[str, Callable[[], Rule]]:
         "none": NoRequirement,
         "basel1": lambda: Flat(ratio=0.08),
         "basel2": lambda: LeverageWeighted(ratio=0.08, intercept=-1.65, slope=1.23),
-        "basel3": lambda: Basel3(minimum=0.08),  # total capital, as in the other two
+        "basel3": lambda: Basel3(minimum=0.08, systemic=0),  # total capital, like basel1
         "credit-to-gdp": lambda: CreditToGdp(ratio=0.08),
         "credit-growth": lambda: CreditGrowth(ratio=0.08),
     }

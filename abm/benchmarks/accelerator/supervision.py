@@ -4,13 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from agents.accelerator.contract import contract_at
+from agents.accelerator.contract import CUTOFF_STEP, contract_at
 from agents.accelerator.parameters import AcceleratorParameters
 from agents.supervision import QUARTERS
 from regulation import Conditions, Rule
 from regulation.conditions import Values
-
-_STEP = 1e-5
 
 
 def with_book(
@@ -60,6 +58,6 @@ def requirements(
         return book.need("exposure"), rule.requirement(book)
 
     loans, ratio = loans_and_ratio(cutoff)
-    more, ratio_if_more = loans_and_ratio(cutoff * (1.0 + _STEP))
-    fewer, ratio_if_fewer = loans_and_ratio(cutoff * (1.0 - _STEP))
+    more, ratio_if_more = loans_and_ratio(cutoff * (1.0 + CUTOFF_STEP))
+    fewer, ratio_if_fewer = loans_and_ratio(cutoff * (1.0 - CUTOFF_STEP))
     return ratio, ratio + loans * (ratio_if_more - ratio_if_fewer) / (more - fewer)

@@ -12,7 +12,7 @@ def presets(parameters: CreditLinesParameters) -> dict[str, Callable[[], Rule]]:
     return {
         "basel1": lambda: Flat(ratio=0.08),
         "basel2": lambda: Cyclical(ratio=0.08, elasticity=-8.0),
-        "basel3": lambda: Basel3(minimum=0.08),  # total capital, as in the other two
+        "basel3": lambda: Basel3(minimum=0.08, systemic=0),  # total capital, like basel1
         # Not in the paper. A boom that lifts loans by 10% adds about a point to these two.
         "credit-to-gdp": lambda: CreditToGdp(ratio=0.08, response=0.8),
         "credit-growth": lambda: CreditGrowth(ratio=0.08, response=0.1),

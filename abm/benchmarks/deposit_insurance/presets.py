@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from abm.benchmarks.deposit_insurance.steady import statics_under, steady_instant
 from agents.deposit_insurance.parameters import DepositInsuranceParameters
-from regulation import CreditGrowth, CreditToGdp, Flat, Rule, SpreadLinked
+from regulation import Basel3, CreditGrowth, CreditToGdp, Flat, Rule, SpreadLinked
 
 
 def optimal_rule(parameters: DepositInsuranceParameters) -> SpreadLinked:
@@ -27,6 +27,7 @@ def presets(parameters: DepositInsuranceParameters) -> dict[str, Callable[[], Ru
     return {
         "optimal": lambda: optimal_rule(parameters),
         "flat": lambda: flat_rule(parameters),
+        "basel3": lambda: Basel3(systemic=0),
         # Not in the paper. Loans 10% above normal add about a point to these two.
         "credit-to-gdp": lambda: CreditToGdp(ratio=0.08, response=0.4 * parameters.period_length),
         "credit-growth": lambda: CreditGrowth(ratio=0.08, response=0.1),

@@ -14,5 +14,5 @@ def presets(parameters: OutsideEquityParameters) -> dict[str, Callable[[], Rule]
     ratio = CreditToGdp().ratio
     return {
         "flat": lambda: Flat(ratio=ratio),
-        "basel3": lambda: Basel3(minimum=0.175, approach="standardised"),
+        "basel3": lambda: Basel3(minimum=0.175, approach="standardised", systemic=0),
     }

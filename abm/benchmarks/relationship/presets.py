@@ -34,7 +34,7 @@ def presets(parameters: RelationshipParameters) -> dict[str, Callable[[], Rule]]
         "flat": lambda: BASEL1,
         "by-state": lambda: ByState(expansion=0.04, recession=0.04),
         "irb": lambda: InternalRatings(maturity=1),
-        "basel3": lambda: Basel3(maturity=1),
+        "basel3": lambda: Basel3(maturity=1, systemic=0),
         # Not in the paper. Each asks for Basel I's 4% in normal times.
         "cyclical": lambda: Cyclical(ratio=0.04),
         "credit-to-gdp": lambda: CreditToGdp(ratio=0.04, response=0.1),

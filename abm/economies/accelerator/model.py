@@ -99,6 +99,9 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
     def gather_plans(self) -> Plans:
         return plans.gather(self)
 
+    def advice(self) -> str:
+        return "More entrepreneurs, luck_insurance or wealth_pooling would steady this economy."
+
     def leavers_consume(self, net_worth: float, leavers_equity: float) -> float:
         """Frugal leavers consume in step with net worth, and households inherit the rest."""
         if not self.parameters.frugal_leavers:

@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from agents.accelerator.contract import contract_at
+from agents.accelerator.contract import CUTOFF_STEP, contract_at
 from agents.supervision import QUARTERS
 from regulation.conditions import Conditions
 
 if TYPE_CHECKING:
     from abm.economies.accelerator.model import AcceleratorEconomy
 
-NEARBY = np.array([1.0, 1.0 - 1e-5, 1.0 + 1e-5])
+NEARBY = np.array([1.0, 1.0 - CUTOFF_STEP, 1.0 + CUTOFF_STEP])
 """The planned cutoff, a slightly lower one and a slightly higher one."""
 
 

@@ -36,6 +36,7 @@ class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):
         self.open_quarter()
         self.clear_markets()
         self.require_feasible_plans()
+        self.impose_requirement()
         self.make_first_loans()
         self.run_projects()
         self.settlement = self.banks.total("settle")
@@ -69,6 +70,10 @@ class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):
                 f"{self.market.consumed_share:.0%} of their proceeds. A shock may be too large, or "
                 "the population too small."
             )
+
+    def impose_requirement(self) -> None:
+        """The rule's own answer, which the ratio called out matches only to rounding."""
+        self.banks.requirement = self.market.requirement = self.required_ratio(self.supervised())
 
     def make_first_loans(self) -> None:
         projects = self.entrepreneurs.pooled(capital=self.banks.kept).total_by_bank("plan")

@@ -79,6 +79,9 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
     def gather_plans(self) -> Plans:
         return plans.gather(self)
 
+    def advice(self) -> str:
+        return "One large bank's exit can upset this economy; long runs need about 1,000 banks."
+
     def watch_constraint(self) -> None:
         note = binding_note(self.parameters, self.period, self.plans.appraisal.multiplier)
         if note and not self._warned:
