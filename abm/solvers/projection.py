@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from scipy.linalg import pinv, solve_discrete_lyapunov
+from threadpoolctl import threadpool_limits
 
 from abm.solvers.decision_rules import DecisionRules
 from abm.solvers.differences import typical_size
@@ -22,6 +23,8 @@ _QUADRATURE_NODES = 5
 _TEST_POINTS = 500
 
 
+# At these sizes BLAS threads gain nothing, and on a busy machine they wait on one another.
+@threadpool_limits.wrap(limits=1, user_api="blas")
 def projection(
     system: System,
     steady: Mapping[str, float],

@@ -21,7 +21,7 @@ def study(progress: Progress) -> Report:
             "agents": agents_cycle(rule, elasticity, progress).std(ddof=1),
         }
     levels = pd.DataFrame(rows).T.rename_axis("regime")
-    table = levels.join(levels / levels.iloc[0], rsuffix=" ratio")
+    table = levels.join((levels / levels.iloc[0]).add_suffix(" ratio"))
     heading = (
         "Standard deviation of HP-filtered output, in percent and over that with no requirement"
     )

@@ -38,7 +38,7 @@ def run_experiments(
 ) -> dict[str, dict[str, Trajectory]]:
     """The continuous-time paths, by experiment and then by rule (Figures 2 to 9)."""
     regimes = {
-        name: statics_under(parameters, make()) for name, make in presets(parameters).items()
+        name: statics_under(parameters, presets(parameters)[name]()) for name in ("optimal", "flat")
     }
     return {
         experiment: {name: respond(statics, [shock]) for name, statics in regimes.items()}
