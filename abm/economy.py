@@ -30,9 +30,9 @@ Given = TypeVar("Given", bound=Parameters)
 ROLES = ("regulator", "insurer", "banks", "households", "entrepreneurs")
 
 # Measured, with room to spare.
-BYTES_PER_OBJECT = 1_000
+BYTES_PER_OBJECT = 1_500
 BYTES_PER_BANK = 400  # beyond its columns: block edges and sums
-BYTES_PER_PERIOD = 2_000
+BYTES_PER_PERIOD = 3_000
 
 
 @dataclass(frozen=True, kw_only=True)
