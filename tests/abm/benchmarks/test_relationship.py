@@ -38,7 +38,7 @@ def test_the_optimal_pair_beats_both_basel_regimes_and_rises_in_recessions():
 
 
 def test_the_path_of_the_limit_economy_averages_to_its_long_run():
-    solved = solve("none", periods=200_000)
+    solved = solve("none", periods=1_000_000)
     found = solved.definition.summarise(solved.series)
     for name, expected in solved.summary.items():
         assert found[name] == approx(expected, rel=0.05, abs=0.01 * (name == "common_factor")), name

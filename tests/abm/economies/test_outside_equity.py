@@ -98,7 +98,7 @@ def test_credit_to_gdp_gives_a_deeper_trough_than_credit_growth():
 
 
 def test_a_negative_multiplier_is_noted_unless_the_constraint_may_slacken():
-    crisis = {"rule": "credit-to-gdp", "shocks": CRISIS, "banks": 100_000, "periods": 4}
+    crisis = {"rule": "credit-to-gdp", "shocks": CRISIS, "banks": 1_000_000, "periods": 4}
     held = abm.build(ECONOMY, **crisis)
     assert held.finish()["incentive_multiplier"][1] < 0
     for notes in (held.notes, abm.benchmark(ECONOMY, **crisis).notes):
@@ -151,7 +151,7 @@ def test_an_extra_requirement_is_added_to_the_legal_minimum():
 
 
 def test_clearing_finds_a_deep_crisis_and_refuses_one_that_wipes_banks_out():
-    deep = run(rule="none", banks=20_000, shocks="capital_quality=-0.09")
+    deep = run(rule="none", banks=1_000_000, shocks="capital_quality=-0.09")
     assert deep.series["bank_net_worth"][1] == approx(
         deep.benchmark.series["bank_net_worth"][1], abs=0.5
     )
