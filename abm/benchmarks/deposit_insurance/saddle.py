@@ -81,5 +81,6 @@ def saddle_point(statics: Statics, productivity: float = 0.0) -> Saddle:
         )
     if stable.size == 2:
         raise ManySolutionsError(f"Under rule {statics.rule}, many paths lead to the steady state.")
-    spread, loans = directions[:, stable[0]]
-    return Saddle(steady, state, jacobian, float(roots[stable[0]]), float(spread / loans))
+    # A lone stable root is real, though newer NumPy types it as complex.
+    spread, loans = directions[:, stable[0]].real
+    return Saddle(steady, state, jacobian, float(roots[stable[0]].real), float(spread / loans))
