@@ -81,6 +81,10 @@ class Rule(Settings):
         """The rule as `--rule` spells it, with every setting."""
         return self._spelled("", dict(self))
 
+    def __hash__(self) -> int:
+        """Solutions are cached by rule, and a user's settings may be lists, which have no hash."""
+        return hash(type(self))
+
     def _spelled(self, parts: str, values: dict[str, Any]) -> str:
         # A subclass must not pass for the rule whose name it inherits.
         name = vars(type(self)).get("name") or type(self).__name__

@@ -209,3 +209,13 @@ def test_a_rule_that_gives_no_number_is_named(economy):
 def test_a_foreseen_shock_lowers_output_under_risk_based_rules(economy, shock, rule):
     output = run(economy, rule, shocks=shock, periods=2).series["output"]
     assert output[1] < 0.997 * output[0]
+
+
+def test_a_users_rule_may_have_a_list_as_a_setting():
+    class Layers(Rule):
+        ratios: list[float]
+
+        def requirement(self, conditions):
+            return sum(self.ratios)
+
+    assert run("credit-lines", Layers(ratios=[0.06, 0.04])).summary["requirement"] == approx(0.1)
