@@ -1,0 +1,104 @@
+"""Who pays what when banks fail: Eisenberg and Noe (2001), with Rogers and Veraart's (2013) costs.
+
+A bank whose assets cover its debts pays in full. Any other pays what can be recovered from them,
+and all its creditors, banks or not, lose the same share. Of the payments that are consistent with
+each other, these are the greatest.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from abm.markets.interbank.cascade import Books, Cascade
+from abm.markets.interbank.inputs import exposures, per_bank
+from regulation.errors import InputError
+
+
+class Cleared(NamedTuple):
+    """One value for each bank.
+
+    Owners keep `outside_assets + received - costs - paid`. That is negative only where
+    `outside_assets + received` is: a hole that no creditor can be asked to fill.
+    """
+
+    paid: np.ndarray  # to banks and to outside creditors
+    defaulted: np.ndarray
+    contagion: np.ndarray  # would have stood, had other banks paid it in full
+    round: np.ndarray  # its wave: 0 for own losses, 1 for losses on those banks, ...; -1 for none
+    costs: np.ndarray  # value destroyed by its default
+    received: np.ndarray  # from other banks
+    losses: np.ndarray  # written off on its loans to other banks
+    caused: np.ndarray  # written off by other banks on their loans to it
+    outside_shortfall: np.ndarray  # owed to outside creditors and not paid
+
+
+class Clearing:
+    """A network, ready to be cleared many times. `lent[i, j]` is what bank i lends to bank j."""
+
+    def __init__(self, lent: csr_array) -> None:
+        self._by_borrower = exposures(lent).tocsc()
+        self._lending = self._by_borrower.sum(axis=1)
+        self._borrowing = self._by_borrower.sum(axis=0)
+
+    def clear(
+        self,
+        outside_assets: ArrayLike,
+        outside_debts: ArrayLike,
+        *,
+        outside_recovery: float = 1.0,
+        interbank_recovery: float = 1.0,
+        failing: ArrayLike | None = None,
+        scale: float = 1.0,
+    ) -> Cleared:
+        """Settle every debt at once, with all exposures multiplied by `scale`.
+
+        A bank in default realises `outside_recovery` (alpha) of its outside assets and
+        `interbank_recovery` (beta) of what other banks pay it. Negative outside assets count in
+        full, and no payment is below 0. Banks marked in `failing` default whatever their books
+        say, in wave 0; they bear the costs, and pay in full if they still can.
+        """
+        banks = self._lending.size
+        assets = per_bank("outside_assets", outside_assets, banks, signed=True)
+        debts = per_bank("outside_debts", outside_debts, banks)
+        _check_settings(outside_recovery, interbank_recovery, scale)
+        lending, borrowing = scale * self._lending, scale * self._borrowing
+        realised = np.minimum(assets, outside_recovery * assets)
+        books = Books(assets, realised, lending, debts + borrowing, interbank_recovery)
+
+        cascade = Cascade(self._by_borrower, scale, books)
+        cascade.run(_marked(failing, banks))
+
+        unpaid, defaulted = cascade.unpaid, cascade.wave >= 0
+        received = np.maximum(lending - cascade.losses, 0.0)
+        recovered = np.maximum(realised + interbank_recovery * received, 0.0)
+        return Cleared(
+            paid=books.owed * (1.0 - unpaid),
+            defaulted=defaulted,
+            contagion=cascade.wave > 0,
+            round=cascade.wave,
+            costs=defaulted * (np.maximum(assets + received, 0.0) - recovered),
+            received=received,
+            losses=cascade.losses,
+            caused=borrowing * unpaid,
+            outside_shortfall=debts * unpaid,
+        )
+
+
+def _check_settings(outside: float, interbank: float, scale: float) -> None:
+    for name, share in ("outside_recovery", outside), ("interbank_recovery", interbank):
+        if not 0.0 <= share <= 1.0:
+            raise InputError(f"{name} is {share}; it must be from 0 to 1.")
+    if not 0.0 <= scale < np.inf:
+        raise InputError(f"scale is {scale}; it must be finite and at least 0.")
+
+
+def _marked(failing: ArrayLike | None, banks: int) -> np.ndarray:
+    marks = np.zeros(banks, bool) if failing is None else np.asarray(failing)
+    if marks.dtype != bool or marks.shape != (banks,):
+        raise InputError(
+            f"failing holds {marks.dtype} in shape {marks.shape}; "
+            f"give True or False for each of {banks:,} banks."
+        )
+    return marks
