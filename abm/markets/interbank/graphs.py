@@ -1,4 +1,4 @@
-"""Exposures to and from networkx. An edge runs from lender to borrower, and `weight` is the loan."""
+"""Exposures to and from networkx. An edge runs from lender to borrower; `weight` is the loan."""
 
 import math
 from collections import Counter
@@ -19,7 +19,7 @@ from regulation.errors import InputError
 def to_graph(
     lent: csr_array, names: Iterable[Hashable] | None = None, **node_attributes: Iterable[Any]
 ) -> nx.DiGraph:
-    """A node for each bank, called by its name or else its row, with one value of each attribute."""
+    """A node for each bank, called by its name or else its row, with its attributes."""
     loans = exposures(lent).tocoo()
     banks = loans.shape[0]
     nodes = _listed("names", range(banks) if names is None else names, banks)

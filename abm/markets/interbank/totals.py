@@ -12,20 +12,13 @@ ROUNDING = 1e-14  # as a share of all lending
 def balanced(lending: ArrayLike, borrowing: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """The most of each bank's lending and borrowing that can be matched inside the system.
 
-    The larger side is scaled down to the smaller. If one bank would then have to lend to itself,
-    it deals with all the others as far as both can, and they deal only with it. No total rises;
-    what is cut is owed to or by outsiders.
+    No bank can lend more than all the others borrow, or borrow more than they lend. After those
+    cuts the larger side is scaled down to the smaller. No total rises; what is cut is owed to or
+    by outsiders.
     """
     lends, borrows = totals(lending, borrowing)
-    volume = min(lends.sum(), borrows.sum())
-    matched = _scaled(lends, volume), _scaled(borrows, volume)
-    hub = np.argmax(matched[0] + matched[1])
-    if matched[0][hub] + matched[1][hub] <= volume:
-        return matched
-    others = np.arange(lends.size) != hub
-    to_hub, from_hub = _scaled(lends * others, borrows[hub]), _scaled(borrows * others, lends[hub])
-    to_hub[hub], from_hub[hub] = min(from_hub.sum(), lends[hub]), min(to_hub.sum(), borrows[hub])
-    return to_hub, from_hub
+    lends, borrows = np.minimum(lends, _of_others(borrows)), np.minimum(borrows, _of_others(lends))
+    return _scaled(lends, borrows.sum()), _scaled(borrows, lends.sum())
 
 
 def is_star(lending: np.ndarray, borrowing: np.ndarray) -> bool:
@@ -52,3 +45,9 @@ def network(amounts: ArrayLike, lenders: ArrayLike, borrowers: ArrayLike, banks:
 def _scaled(amounts: np.ndarray, most: float) -> np.ndarray:
     total = amounts.sum()
     return amounts * (most / total if total > most else 1.0)
+
+
+def _of_others(amounts: np.ndarray) -> np.ndarray:
+    others, largest = amounts.sum() - amounts, amounts.argmax()
+    others[largest] = np.delete(amounts, largest).sum()  # subtraction would lose its digits
+    return others
