@@ -64,17 +64,20 @@ class Clearing:
         debts = per_bank("outside_debts", outside_debts, banks)
         _check_settings(outside_recovery, interbank_recovery, scale)
         lending, borrowing = scale * self._lending, scale * self._borrowing
-        realised = np.minimum(assets, outside_recovery * assets)
-        books = Books(assets, realised, lending, debts + borrowing, interbank_recovery)
+        owed, marked = debts + borrowing, _marked(failing, banks)
+        if not (marked | (assets + lending < owed)).any():
+            return _paid_in_full(owed, lending)
 
+        realised = np.minimum(assets, outside_recovery * assets)
+        books = Books(assets, realised, lending, owed, interbank_recovery)
         cascade = Cascade(self._by_borrower, scale, books)
-        cascade.run(_marked(failing, banks))
+        cascade.run(marked)
 
         unpaid, defaulted = cascade.unpaid, cascade.wave >= 0
         received = np.maximum(lending - cascade.losses, 0.0)
         recovered = np.maximum(realised + interbank_recovery * received, 0.0)
         return Cleared(
-            paid=books.owed * (1.0 - unpaid),
+            paid=owed * (1.0 - unpaid),
             defaulted=defaulted,
             contagion=cascade.wave > 0,
             round=cascade.wave,
@@ -84,6 +87,13 @@ class Clearing:
             caused=borrowing * unpaid,
             outside_shortfall=debts * unpaid,
         )
+
+
+def _paid_in_full(owed: np.ndarray, lending: np.ndarray) -> Cleared:
+    defaulted, contagion = np.zeros((2, owed.size), bool)
+    costs, losses, caused, shortfall = np.zeros((4, owed.size))
+    waves = np.full(owed.size, -1)
+    return Cleared(owed, defaulted, contagion, waves, costs, lending, losses, caused, shortfall)
 
 
 def _check_settings(outside: float, interbank: float, scale: float) -> None:
