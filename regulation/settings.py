@@ -1,7 +1,7 @@
 """Immutable, checked groups of named values: rules, parameters, shocks and scenarios."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Self
+from typing import Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic.fields import FieldInfo
@@ -40,7 +40,9 @@ class Settings(BaseModel):
 
 
 def allowed_range(field: FieldInfo) -> str:
-    """A field's bounds in words, such as "above 0 and below 1"; empty if it has none."""
+    """A field's bounds or choices in words, such as "above 0 and below 1"; empty if none."""
+    if get_origin(field.annotation) is Literal:
+        return ", ".join(get_args(field.annotation))
     return " and ".join(
         f"{words} {getattr(bound, kind):,}"
         for kind, words in _BOUNDS.items()

@@ -42,6 +42,10 @@ class Respondents:
         count = len(self)
         return self._shaped(method, [each / count for each in self._sums(method)])
 
+    def each(self, method: str) -> Any:
+        """Every agent's own answer. Agents who are alike give one for all."""
+        return self.mean(method)
+
     def total_by_bank(self, method: str) -> Any:
         """As `total`, with an array of one sum a bank in place of each number."""
         parts, firsts = self.answers(method)

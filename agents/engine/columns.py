@@ -12,11 +12,14 @@ Value = TypeVar("Value", float, int, bool)
 class Column(Generic[Value]):
     """An attribute whose value is the agent's row of a column. It starts at zero.
 
-    A `single` column of floats has seven digits, and takes half the memory and time.
+    A `single` column of floats has seven digits, and takes half the memory and time. A trait
+    with a `usual` value starts there, and the average agent has that value too.
     """
 
-    def __init__(self, kind: type[Value], *, single: bool = False) -> None:
-        self._whole = kind is int
+    def __init__(
+        self, kind: type[Value], *, single: bool = False, usual: float | None = None
+    ) -> None:
+        self._whole, self.usual = kind is int, usual
         self.dtype: np.dtype[Any] = np.dtype(np.float32 if single else kind)
 
     def __set_name__(self, owner: type, name: str) -> None:
@@ -44,6 +47,12 @@ def columns_of(agent_class: type) -> dict[str, np.dtype[Any]]:
         for name, attribute in vars(owner).items()
         if isinstance(attribute, Column)
     }
+
+
+def usual_values(agent_class: type) -> dict[str, float]:
+    """Of the columns that have one."""
+    values = {name: getattr(agent_class, name).usual for name in columns_of(agent_class)}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def bytes_per_row(agent_class: type) -> int:

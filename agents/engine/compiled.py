@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from agents.engine.answers import Respondents, answer_type, empty_sums
 from agents.engine.blocks import ROWS_WORTH_A_THREAD, cut_into_blocks, share_out
-from agents.engine.columns import columns_of
+from agents.engine.columns import columns_of, usual_values
 from agents.engine.kernels import kernel
 from agents.engine.rows import Layout
 
@@ -28,7 +28,8 @@ class CompiledRows(Respondents):
     ) -> None:
         self.agent_class, self._model = agent_class, model
         self._arrays, self._bank_arrays = tuple(columns.values()), tuple(bank_columns.values())
-        self._parameters = np.array([value for _, value in model.parameters], float)
+        numbers = model.parameters.numbers()
+        self._parameters = np.array(list(numbers.values()), float)
         self._blocks = cut_into_blocks(groups)
         self._first_blocks = np.searchsorted(self._blocks[:, 2], np.arange(len(groups)))
         self._count = int(groups.sum())
@@ -36,7 +37,7 @@ class CompiledRows(Respondents):
         self._layout = Layout(
             agent_class,
             _dtypes(columns),
-            tuple(type(model.parameters).model_fields),
+            tuple(numbers),
             tuple(vars(model.market)),
             _dtypes(bank_columns),
         )
@@ -64,7 +65,8 @@ class CompiledRows(Respondents):
 class AverageAgents(CompiledRows):
     """One average agent for each group, who answers for all its members.
 
-    That is exact for a method that only reads, and is linear in the columns that it reads.
+    That is exact for a method that only reads, and is linear in the columns that it reads. A
+    lone group's agent borrows from the first bank, which must then be like all the others.
     """
 
     def __init__(
@@ -72,7 +74,10 @@ class AverageAgents(CompiledRows):
     ) -> None:
         # A lone group is asked often while markets clear, and plain numbers are quicker.
         self._sizes = int(groups[0]) if len(groups) == 1 else groups
-        self._means = {name: np.full(len(groups), np.nan) for name in columns_of(agent_class)}
+        usual = usual_values(agent_class)
+        self._means = {
+            name: np.full(len(groups), usual.get(name, np.nan)) for name in columns_of(agent_class)
+        }
         super().__init__(model, agent_class, self._means, np.ones_like(groups), bank_columns)
         self._count = int(groups.sum())
 

@@ -8,7 +8,7 @@ from mesa.agent import AgentSet
 from numpy.typing import NDArray
 
 from agents.engine.answers import Respondents, answer_type
-from agents.engine.columns import columns_of
+from agents.engine.columns import columns_of, usual_values
 from agents.engine.compiled import AverageAgents, CompiledRows
 from agents.engine.kernels import compiled_members
 
@@ -41,6 +41,11 @@ class Population(Respondents, Generic[Member]):
             name: np.zeros(size, dtype) for name, dtype in columns_of(agent_class).items()
         }
         vars(self).update(self.columns)
+        for name, value in usual_values(agent_class).items():
+            if value:  # memory that is never written is never used
+                self.columns[name][:] = value
+        self.alike = True
+        """Whether all have the usual traits. If not, no average agent answers for them."""
         self.model, self.first_id = model, first_id
         self.agent_class = agent_class
         self._size, self._engine = size, engine
@@ -52,7 +57,8 @@ class Population(Respondents, Generic[Member]):
         bank_columns = {} if book_sizes is None else model.banks.columns
         self.book_sizes, self.first_rows = groups, np.cumsum(groups) - groups
         self._compiled = CompiledRows(model, agent_class, self.columns, groups, bank_columns)
-        self._average = AverageAgents(model, agent_class, everyone, {})
+        self._one_by_one: CompiledRows | None = None
+        self._average = AverageAgents(model, agent_class, everyone, bank_columns)
         self._average_by_bank = AverageAgents(model, agent_class, groups, bank_columns)
 
     if TYPE_CHECKING:
@@ -120,13 +126,22 @@ class Population(Respondents, Generic[Member]):
             raise TypeError(f"{self.agent_class.__name__}.{method} must return {wanted}.")
         return np.array(answers, float).reshape(self._size, -1), self.first_rows
 
+    def each(self, method: str) -> Any:
+        """Every agent's own answer, as arrays."""
+        if self.engine == "objects":
+            return self._shaped(method, self.answers(method)[0].T)
+        if self._one_by_one is None:
+            singles = np.ones(self._size, np.int64)
+            self._one_by_one = CompiledRows(self.model, self.agent_class, self.columns, singles, {})
+        return self._one_by_one.total_by_bank(method)
+
     def pooled(self, **totals: Any) -> Respondents:
         """These agents, for questions whose answers are linear in the columns named.
 
         Given those columns' totals, overall or by bank, stock agents answer at no cost per agent.
         Any others are asked one by one, since their answers need not be linear.
         """
-        if self.engine == "objects":
+        if self.engine == "objects" or not self.alike:
             return self
         by_bank = np.ndarray in map(type, totals.values())
         average = self._average_by_bank if by_bank else self._average
