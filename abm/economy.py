@@ -2,30 +2,38 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar
 
 import mesa
+import networkx as nx
 import numba
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
+from abm import heterogeneity
 from abm.forecast_errors import ForecastErrors
 from abm.ledger import Accounts, check_accounts
+from abm.markets.interbank import to_graph
+from abm.markets.interbank_loans import InterbankLoans
 from abm.progress import Progress, silently, tracked
 from abm.recorder import Recorder
+from abm.safety_net import SafetyNet, has_safety_net
 from abm.shocks import Shock
 from abm.sizes import Sizes, require_memory
+from agents.departures import Departures
 from agents.draws import period_key
-from agents.engine.blocks import split_evenly
 from agents.engine.columns import bytes_per_row
 from agents.engine.kernels import compiled_members
 from agents.engine.population import Engine, Population
-from agents.parameters import Parameters
 from agents.roles import Agent
 from regulation.conditions import Conditions
 from regulation.errors import InputError
 from regulation.rule import Rule
 
-Given = TypeVar("Given", bound=Parameters)
+Given = TypeVar("Given", bound=Departures)
 
 ROLES = ("regulator", "insurer", "banks", "households", "entrepreneurs")
 
@@ -54,6 +62,8 @@ class Setup(Generic[Given]):
     """Subclasses that take the place of the economy's own classes."""
     threads: int | None = None
     bank_panel: bool = False
+    network: Any = None
+    """The user's own interbank network, as a networkx graph."""
 
 
 class Economy(mesa.Model, Generic[Given]):
@@ -62,6 +72,10 @@ class Economy(mesa.Model, Generic[Given]):
     A subclass defines `step` as a list of phases that ends with `close_books`, and defines
     `supervised`, `accounts`, `total_assets` and `measure`.
     """
+
+    weight = 1.0
+    """What a unit on a bank's books counts for in the series."""
+    periods_per_year = 1
 
     def __init__(
         self,
@@ -90,6 +104,10 @@ class Economy(mesa.Model, Generic[Given]):
         self._populate(_recast(cast, setup.agents), generations)
         self.insurer = self.populations["insurer"][0]
         self.regulator = self.populations["regulator"][0]
+        self.has_safety_net = has_safety_net(self.parameters)
+        """Off, banks fail alone and taxpayers make good each shortfall, as in the papers."""
+        self.safety_net = SafetyNet(self.banks, self.insurer)
+        self.give_traits(generations)
 
     @property
     def parameters(self) -> Given:
@@ -107,6 +125,61 @@ class Economy(mesa.Model, Generic[Given]):
     @property
     def banks(self) -> Population[Any]:
         return self.populations["banks"]
+
+    @property
+    def bank_names(self) -> Sequence[Any]:
+        """What results call the banks: their rows, unless they have names."""
+        return range(len(self.banks))
+
+    def loan_books(self) -> NDArray[np.int64]:
+        """How many borrowers each bank of one generation has."""
+        sizes = self.setup.sizes
+        return heterogeneity.loan_books(self.parameters, sizes.entrepreneurs, sizes.banks)
+
+    def bank_sizes(self) -> NDArray[Any]:
+        """Each bank's usual loans, in any unit."""
+        return self.entrepreneurs.book_sizes
+
+    def give_traits(self, generations: int) -> None:
+        """Make agents differ, as far as the parameters ask."""
+        given, banks, count = self.parameters, self.banks, self.setup.sizes.banks
+        if given.borrower_risk_spread:
+            risks = heterogeneity.book_risks(given, self.bank_sizes()[:count])
+            banks.risk = np.tile(risks, generations)
+        if given.sector_concentration:
+            banks.sector = np.arange(len(banks)) % count % given.sectors
+        if given.loan_size_spread:
+            sizes = heterogeneity.loan_sizes(given, self.entrepreneurs.book_sizes)
+            self.entrepreneurs.extra_size = sizes - 1.0
+        stakes = heterogeneity.lognormal_sizes(len(self.households), given.wealth_spread)
+        self.households.stake = stakes
+        banks.insured_share = heterogeneity.insured_share(given, stakes)
+
+    def draw_sector_factors(self) -> None:
+        if self.parameters.sector_concentration:
+            factors = heterogeneity.sector_factors(self.parameters.sectors, self.draws_key)
+            self.banks.sector_factor = factors[self.banks.sector]
+
+    def exposures(self) -> csr_array:
+        """What the bank of each row has lent to the bank of each column."""
+        return self._interbank_loans.exposures(self.banks.loans, self.banks.owed)
+
+    @cached_property
+    def _interbank_loans(self) -> InterbankLoans:
+        return InterbankLoans(self.parameters, self.bank_sizes(), self.setup.network)
+
+    def network(self) -> nx.DiGraph:
+        """The interbank loans now, from lender to borrower, with each bank's books."""
+        books = {name: self.banks.columns[name] for name in ("loans", "equity", "failed")}
+        return to_graph(self.exposures(), self.bank_names, **books)
+
+    def resolve_failures(self) -> None:
+        """Once banks have booked their own results: spread the losses, and make good what fails."""
+        self.safety_net.settle(self.period, self.exposures if self.has_safety_net else None)
+
+    def failures(self) -> pd.DataFrame:
+        """One row for each bank failure from row 1 on."""
+        return self.safety_net.log.table(self.bank_names, self.weight)
 
     def supervised(self) -> Conditions:
         """The period as the regulator saw it when it ruled."""
@@ -135,7 +208,10 @@ class Economy(mesa.Model, Generic[Given]):
 
     def close_books(self) -> None:
         """Check the accounts, and record the period unless it comes before row 0."""
-        check_accounts(self.accounts(), self.total_assets(), self.period)
+        accounts = {**self.accounts(), **self.safety_net.accounts(self.weight)}
+        if self.period == 0 and self.parameters.interbank_network != "none":
+            self.exposures()  # a network that cannot be built is refused before any bank fails
+        check_accounts(accounts, self.total_assets(), self.period)
         if self.period >= 0:
             self.datacollector.collect(self)
             self.review()
@@ -169,7 +245,7 @@ class Economy(mesa.Model, Generic[Given]):
             "entrepreneurs": generations * sizes.entrepreneurs,
         }
         require_memory(_memory_needs(self.setup, classes, rows))
-        books = split_evenly(rows["entrepreneurs"], rows["banks"])
+        books = np.tile(self.loan_books(), generations)
         first_id = 1
         for role, size in rows.items():
             self.populations[role] = Population(

@@ -24,7 +24,8 @@ class Recorder(DataCollector):
 
     def collect(self, model: Any) -> None:
         """Record the period that has just closed."""
-        row = model.measure() | model.regulator.explain(model.supervised())
+        row = model.measure() | model.safety_net.series
+        row |= model.regulator.explain(model.supervised())
         for name, value in row.items():
             if not math.isfinite(value):
                 raise AccountsError(f"In period {model.period} the series {name} is {value}.")

@@ -58,6 +58,8 @@ class Scenario(Settings):
     threads: int | None = Field(None, ge=1, le=1024)
     agents: tuple[Any, ...] = ()
     """Subclasses of the economy's agents. Only Python can give them."""
+    network: Any = None
+    """An interbank network as a networkx graph, which only Python can give too."""
 
     @field_validator("rules", "agents", "shocks", mode="before")
     @classmethod
@@ -92,7 +94,7 @@ class Scenario(Settings):
     def setups(self, usual_rules: Sequence[str]) -> dict[str, Setup[Any]]:
         """One setup for each rule, by the rule's text, with every default filled in."""
         definition = self.definition
-        parameters = definition.parameters(**self.parameters)
+        parameters = definition.parameters(**self._own_network() | self.parameters)
         sizes = definition.sizes(self.entrepreneurs, self.banks, self.households)
         periods = self.periods or (
             definition.shocked_periods if self.shocks else definition.periods
@@ -104,7 +106,7 @@ class Scenario(Settings):
                 raise InputError(
                     f"Shock {shock.name} starts in period {shock.start}, after periods = {periods}."
                 )
-        presets = definition.presets(parameters)
+        presets = definition.presets(parameters.without_departures())
         setups = {}
         for rule in self.rules or usual_rules:
             if str(rule) in setups:
@@ -123,6 +125,7 @@ class Scenario(Settings):
                 agents=self.agents,
                 threads=self.threads,
                 bank_panel=self.bank_panel,
+                network=self.network,
             )
         return setups
 
@@ -135,6 +138,13 @@ class Scenario(Settings):
             )
         (only,) = self.setups(self.definition.compared[-1:]).items()
         return only
+
+    def _own_network(self) -> dict[str, str]:
+        if self.network is None:
+            return {}
+        if (kind := self.parameters.get("interbank_network", "own")) != "own":
+            raise InputError(f"Give a network or interbank_network = {kind}, not both.")
+        return {"interbank_network": "own"}
 
     def _engines(self) -> Mapping[str, Any]:
         return (

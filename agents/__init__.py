@@ -3,8 +3,9 @@
 from agents.draws import stream
 from agents.engine.columns import Column
 from agents.errors import NoEquilibriumError
+from agents.insurer import DepositInsurer
 from agents.regulator import Regulator
-from agents.roles import Bank, DepositInsurer, Entrepreneur, Household
+from agents.roles import Bank, Entrepreneur, Household
 
 __all__ = [
     "Bank",

@@ -12,7 +12,9 @@ class CompliantBank(roles.Bank):
         """Its choice, unless the regulator demands more."""
         return max(self.choose_capital(), self.requirement)
 
-    def face_depositors(self, surplus: float) -> None:
-        """Fail if its assets, less what it owes on deposits, are below zero."""
+    def face_depositors(self, assets: float, owed: float) -> None:
+        """Fail if its assets fall short of what it owes on deposits."""
+        self.owed = owed
+        self.surplus = surplus = assets - owed
         self.failed = surplus < 0.0
         self.shortfall = max(-surplus, 0.0)

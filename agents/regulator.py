@@ -27,6 +27,14 @@ class Regulator(Agent):
         self._recent: deque[tuple[Conditions, Rule, Memory, Ruling]] = deque(maxlen=2)
         self.background = background_of(normal)
         self.memory = self.rule.start(self.briefed(normal))
+        self.books_memory: Memory = None
+
+    def open_files(self, books: Conditions) -> None:
+        """Start a memory of each bank's own book, beside that of the typical one."""
+        self.books_memory = self.rule.start(books)
+
+    def memory_of(self, conditions: Conditions) -> Memory:
+        return self.books_memory if self._are_books(conditions) else self.memory
 
     def briefed(self, conditions: Conditions) -> Conditions:
         """The conditions with the background filled in."""
@@ -36,12 +44,13 @@ class Regulator(Agent):
 
     def ruling(self, conditions: Conditions) -> Ruling:
         """The rule's answer. Rules are pure, so the same sight gets the same one again."""
-        for seen, rule, memory, ruling in self._recent:
-            if seen is conditions and rule is self.rule and memory is self.memory:
+        memory = self.memory_of(conditions)
+        for seen, rule, remembered, ruling in self._recent:
+            if seen is conditions and rule is self.rule and remembered is memory:
                 return ruling
-        ruling = checked_ruling(self.rule, self.briefed(conditions), self.memory)
+        ruling = checked_ruling(self.rule, self.briefed(conditions), memory)
         if conditions.long_run_default_probability is not None:  # the background may change
-            self._recent.append((conditions, self.rule, self.memory, ruling))
+            self._recent.append((conditions, self.rule, memory, ruling))
         return ruling
 
     def requirement(self, conditions: Conditions) -> Values:
@@ -59,7 +68,7 @@ class Regulator(Agent):
         """
         if self.model.period < 1:
             return np.empty(0)
-        return self.rule.announced(self.briefed(conditions), self.memory)
+        return self.rule.announced(self.briefed(conditions), self.memory_of(conditions))
 
     def explain(self, conditions: Conditions) -> dict[str, float]:
         """Tell each bank what set its minimum, and give the ruling's parts as series.
@@ -81,4 +90,8 @@ class Regulator(Agent):
     def review(self, conditions: Conditions) -> None:
         """Let the rule remember the period that has ended."""
         if self.rule.has_memory:
-            self.memory = self.rule.remember(self.briefed(conditions), self.memory)
+            memory = self.rule.remember(self.briefed(conditions), self.memory_of(conditions))
+            setattr(self, "books_memory" if self._are_books(conditions) else "memory", memory)
+
+    def _are_books(self, conditions: Conditions) -> bool:
+        return self.books_memory is not None and isinstance(conditions.exposure, np.ndarray)

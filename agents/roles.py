@@ -1,10 +1,10 @@
-"""The roles that play every economy, but for the regulator. Each economy subclasses them."""
+"""Households, entrepreneurs and banks, as every economy has them. Each subclasses them."""
 
+import math
 from typing import Any, ClassVar
 
 import mesa
 import numpy as np
-from numpy.typing import NDArray
 
 from agents.draws import happens, random_bits, uniform
 from agents.engine.columns import Column, columns_of
@@ -81,11 +81,17 @@ class Household(Agent):
 
     role = "households"
 
+    stake = Column(float, usual=1.0)
+    """Its wealth over the mean. Its claims on banks and its taxes are in proportion."""
+
 
 class Entrepreneur(Agent):
     """Borrows from one bank to run a risky project."""
 
     role = "entrepreneurs"
+
+    # Left at zero, this column is never read, and so takes no memory.
+    extra_size = Column(float, usual=0.0)
 
     def __init__(self, model: Any, row: int) -> None:
         super().__init__(model, row)
@@ -94,6 +100,18 @@ class Entrepreneur(Agent):
     @property
     def bank(self) -> Any:
         return self.model.banks[self._bank_row]
+
+    @property
+    def size(self) -> float:
+        """Its scale, over the mean of its bank's borrowers."""
+        return 1.0 + self.extra_size if self.parameters.loan_size_spread > 0.0 else 1.0
+
+    def draw_luck(self, stream: int, usual_spread: float, high_is_good: bool) -> float:
+        """Log-normal with mean 1, as risky as its bank's book, and partly its sector's."""
+        spread, shared = usual_spread * self.bank.risk, self.parameters.sector_concentration
+        common = spread * math.sqrt(shared) * (1.0 if high_is_good else -1.0)
+        sector = math.exp(common * (self.bank.sector_factor - 0.5 * common))
+        return sector * self.draw_lognormal(stream, spread * math.sqrt(1.0 - shared))
 
 
 class Bank(Agent):
@@ -112,24 +130,22 @@ class Bank(Agent):
     """Whether the bank failed this period."""
     shortfall = Column(float)
     """What it then could not pay its depositors."""
+    owed = Column(float)
+    """Its debts as the period's loans are settled, less its claims on other banks."""
+    surplus = Column(float)
+    """Its assets less its debts then; negative if it failed."""
 
-
-class DepositInsurer(Agent):
-    """Pays the depositors of failed banks, and taxes households for it."""
-
-    role = "insurer"
-
-    payout = Column(float)
-    """Paid to depositors this period."""
-    taxes = Column(float)
-    """Raised from households this period."""
-
-    def cover(self, shortfalls: NDArray[np.float64]) -> NDArray[np.float64]:
-        """What to pay of each bank's shortfall: all of it. Depositors lose any rest."""
-        return shortfalls
-
-    def resolve(self, banks: Any) -> None:
-        """Make good the period's failures."""
-        shortfalls = banks.shortfall
-        covered = checked(self, "cover", self.cover(shortfalls.copy()), shortfalls)
-        self.payout = self.taxes = float(np.broadcast_to(covered, shortfalls.shape).sum())
+    risk = Column(float, usual=1.0)
+    """Its borrowers', as a multiple of the usual."""
+    sector = Column(int)
+    sector_factor = Column(float, usual=0.0)
+    """This period's luck of its home sector, in standard deviations. Low is bad."""
+    premium = Column(float, usual=0.0)
+    """What it pays the insurer this period, per unit of deposits."""
+    insured_share = Column(float, usual=1.0)
+    result_variance = Column(float)
+    """Of its results per unit of loans, as the insurer has seen them."""
+    closed = Column(bool)
+    """Whether it failed, and was neither sold nor bailed out."""
+    open_share = Column(float, usual=1.0)
+    """The share of its usual lending that its last failure leaves its borrowers."""

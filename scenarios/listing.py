@@ -7,6 +7,7 @@ import pandas as pd
 
 from abm.catalogue import definition_of, economy_names
 from abm.output.report import Report, Table
+from agents.departures import Departures
 from regulation.names import RULES
 from regulation.settings import allowed_range, as_text
 from scenarios.studies import descriptions
@@ -41,6 +42,7 @@ def description(economy: str) -> Report:
         f"By default {sizes.entrepreneurs:,} entrepreneurs, {sizes.banks:,} banks and "
         f"{sizes.households:,} households run for {definition.periods:,} {definition.period}s.",
         parameters=parameter_rows(economy),
+        departures=departure_rows(definition.parameters),
         presets=[{"name": name, "rule": str(make())} for name, make in presets.items()],
         shocks=[
             {"name": name, "meaning": each.meaning} for name, each in definition.drivers.items()
@@ -49,16 +51,26 @@ def description(economy: str) -> Report:
 
 
 def parameter_rows(economy: str) -> list[dict[str, Any]]:
-    return [
-        {
-            "name": name,
-            "default": field.default,
-            **field.json_schema_extra,
-            "allowed": allowed_range(field),
-            "meaning": field.description,
-        }
-        for name, field in definition_of(economy).parameters.model_fields.items()
-    ]
+    """The economy's own."""
+    fields = definition_of(economy).parameters.model_fields
+    return [_row(*each) for each in fields.items() if each[0] not in Departures.model_fields]
+
+
+def departure_rows(parameters: type[Departures]) -> list[dict[str, Any]]:
+    """Those that have a meaning in an economy, with its defaults."""
+    names = [name for name in Departures.model_fields if name not in parameters.meaningless()]
+    rows = [_row(name, parameters.model_fields[name]) for name in names]
+    return [{key: value for key, value in row.items() if key != "symbol"} for row in rows]
+
+
+def _row(name: str, field: Any) -> dict[str, Any]:
+    return {
+        "name": name,
+        "default": field.default,
+        **field.json_schema_extra,
+        "allowed": allowed_range(field),
+        "meaning": field.description,
+    }
 
 
 def _first_line(documented: type) -> str:
@@ -75,6 +87,7 @@ def _report(title: str, lead: str, **lists: list[dict[str, Any]]) -> Report:
     tables = [
         Table(name.capitalize(), list(rows[0]), [list(map(_cell, row.items())) for row in rows])
         for name, rows in lists.items()
+        if rows
     ]
     data = {name: pd.DataFrame(rows, dtype=object) for name, rows in lists.items()}
     return Report(title=title, lead=[lead], tables=tables, data=data)

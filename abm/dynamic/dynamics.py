@@ -28,7 +28,7 @@ class Dynamics(Generic[Given]):
     drivers: Callable[[Given], Mapping[str, Driver]]
 
     def reading(self, setup: Setup[Given]) -> Reading:
-        return _reading(self, setup.parameters, setup.rule)
+        return _reading(self, setup.parameters.without_departures(), setup.rule)
 
     def expectations(self, setup: Setup[Given]) -> RationalExpectations:
         """Foresight for chosen shocks, and decision rules for random ones or when asked for."""
@@ -40,7 +40,8 @@ class Dynamics(Generic[Given]):
                 _require_ordinary(shock, drivers[shock.name])
         if setup.expectations == "first-order" or not felt:
             return decision_rules(self.reading(setup).benchmark)
-        return _foresight(self, setup.parameters, setup.rule, felt, setup.periods)
+        limit = setup.parameters.without_departures()
+        return _foresight(self, limit, setup.rule, felt, setup.periods)
 
     def solution(self, setup: Setup[Given]) -> Solution:
         """Infinitely many agents, who meet the same shocks and hold the same forecasts."""

@@ -9,11 +9,13 @@ from abm.benchmarks.dynamic import require_ratio
 from abm.dynamic.drivers import course
 from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.forecaster import Forecaster
+from abm.dynamic.own_books import ROUNDS, OwnBooks
 from abm.economy import Economy, Given, Setup
 from abm.markets.clearing import Auctioneer
 from agents.errors import NoEquilibriumError
 from agents.roles import Agent
-from regulation.conditions import Conditions
+from agents.supervision import QUARTERS
+from regulation.conditions import Conditions, Values
 
 RECESSION = 0.99
 """A period is a recession, to a rule, if the last one's output was below this share of normal."""
@@ -27,6 +29,7 @@ class DynamicEconomy(Economy[Given]):
     a variable of the benchmark start at its steady value.
     """
 
+    periods_per_year = QUARTERS
     plans: Any
     """What `gather_plans` gave at the prices that cleared."""
 
@@ -45,6 +48,8 @@ class DynamicEconomy(Economy[Given]):
         self.normal = SimpleNamespace(**{**benchmark.summary(), **benchmark.steady})
         """The steady state: the benchmark's variables, and its series."""
         self._last_seen = benchmark.supervised
+        self.banks.alike = not setup.parameters.banks_differ
+        self.own_books = OwnBooks(self.regulator)
         self.regulator.take_office(replace(benchmark.supervised, recession=False))
         self.regulator.background["recession"] = False
         self._course = course(dynamics.drivers(setup.parameters), setup.shocks, setup.seed)
@@ -67,6 +72,10 @@ class DynamicEconomy(Economy[Given]):
 
     def outcomes(self) -> Mapping[str, float]:
         """This period's value of each variable that agents forecast."""
+        raise NotImplementedError
+
+    def describe_books(self) -> Mapping[str, Values]:
+        """The fields of the planned `Conditions` that differ by bank, `exposure` among them."""
         raise NotImplementedError
 
     def hear_news(self) -> None:
@@ -94,9 +103,18 @@ class DynamicEconomy(Economy[Given]):
         return {name: likely[name] for name in self._normal_prices if name in likely}
 
     def clear_markets(self) -> None:
-        """If the first call leads nowhere, try last period's prices, and then normal ones."""
+        """Where books differ, clear again until each bank has planned on its own requirement."""
         last = {name: getattr(self.market, name) for name in self._normal_prices}
         vars(self.market).update(self.first_call(self._forecaster.likely(self.period)))
+        for _ in range(ROUNDS):
+            self._find_prices(last)
+            if not self.parameters.books_differ or self.own_books.rate(
+                self.plans.conditions, self.describe_books()
+            ):
+                return
+
+    def _find_prices(self, last: Mapping[str, float]) -> None:
+        """If the first call leads nowhere, try last period's prices, and then normal ones."""
         try:
             self._auctioneer.clear(self.period, [last, self._normal_prices])
         except NoEquilibriumError as error:
@@ -112,13 +130,15 @@ class DynamicEconomy(Economy[Given]):
         return ""
 
     def supervised(self) -> Conditions:
-        return self.plans.conditions
+        return self.own_books.conditions or self.plans.conditions
 
     def review(self) -> None:
         """Also judge last period's forecasts, and call a recession if output was low."""
         self.forecast_errors.record(self._forecaster.errors(self.outcomes()))
         super().review()
-        seen = self._last_seen = self.supervised()
+        seen = self._last_seen = self.plans.conditions
+        if self.own_books.conditions:
+            self.regulator.review(seen)
         self.regulator.background["recession"] = seen.output < RECESSION * seen.need(
             "normal_output"
         )

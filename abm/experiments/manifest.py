@@ -32,5 +32,6 @@ def manifest_of(command: str, economy: str, setups: Mapping[str, Setup[Any]]) ->
         "resolved_rules": {text: str(setup.rule) for text, setup in setups.items()},
         "own_classes": [
             f"{each.__module__}.{each.__qualname__}" for each in (*first.agents, *own_rules)
-        ],
+        ]
+        + ["networkx.Graph"] * (first.network is not None),
     }

@@ -196,7 +196,7 @@ def _statistics(
 
 def _parameters(outcome: Outcome) -> Table:
     given = outcome.setup.parameters
-    rows = [(name, f"{value:g}") for name, value in given]
+    rows = [(name, value if isinstance(value, str) else f"{value:g}") for name, value in given]
     return Table("Parameters", ["name", "value"], rows, in_terminal=False)
 
 

@@ -1,7 +1,7 @@
 """Simulating one economy under one rule, and solving its benchmark."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -33,7 +33,8 @@ class Outcome(Result):
     @property
     def published(self) -> pd.Series:
         """The paper's figures, if it has any for these parameters and this rule."""
-        figures = self.definition.published(self.setup.parameters, self.setup.rule)
+        limit = self.setup.parameters.without_departures()
+        figures = self.definition.published(limit, self.setup.rule)
         return pd.Series(figures, dtype=float)
 
     def as_json(self) -> dict[str, Any]:
@@ -147,9 +148,12 @@ def run(
 
 
 def solve_benchmark(definition: Definition[Any], label: str, setup: Setup[Any]) -> Benchmark:
-    solution = definition.benchmark(setup)
-    summary = pd.Series(solution.summary, dtype=float)
-    return Benchmark(definition, label, setup, summary, solution.series, solution.notes)
+    given = setup.parameters
+    solution = definition.benchmark(replace(setup, parameters=given.without_departures()))
+    summary, notes = pd.Series(solution.summary, dtype=float), list(solution.notes)
+    if changed := ", ".join(given.departures()):
+        notes.append(f"The benchmark is the limit, so it is without the chosen {changed}.")
+    return Benchmark(definition, label, setup, summary, solution.series, notes)
 
 
 def simulate(limit: Benchmark, progress: Progress = silently) -> Run:

@@ -13,6 +13,8 @@ POSITION = (
     "requirement_if_recession",
     "minimum_if_expansion",
     "minimum_if_recession",
+    "risk",
+    "premium",
 )
 """The columns on which a stock bank's quote depends."""
 REMEMBERED_MARKETS = 8
@@ -41,7 +43,7 @@ class FirstLoanMarket:
             if len(self._quotes) == REMEMBERED_MARKETS:
                 self._quotes.clear()
             self._quotes[situation] = self._ask_one_of_each_kind(positions, entrants.start)
-        banks.loan_rate[entrants], banks.opening_capital[entrants] = self._quotes[situation]
+        banks.first_rate[entrants], banks.opening_capital[entrants] = self._quotes[situation]
 
     def _ask_one_of_each_kind(
         self, positions: NDArray[np.float64], first_row: int
@@ -50,6 +52,6 @@ class FirstLoanMarket:
         asked = [self._banks[first_row + int(example)] for example in examples]
         for bank in asked:
             bank.quote()
-        return np.array([(bank.loan_rate, bank.opening_capital) for bank in asked]).T[
+        return np.array([(bank.first_rate, bank.opening_capital) for bank in asked]).T[
             :, kinds.ravel()
         ]

@@ -3,7 +3,7 @@
 from agents.accelerator.bank import Bank
 from agents.accelerator.entrepreneur import Entrepreneur
 from agents.accelerator.household import Household
+from agents.insurer import DepositInsurer
 from agents.regulator import Regulator
-from agents.roles import DepositInsurer
 
 __all__ = ["Bank", "DepositInsurer", "Entrepreneur", "Household", "Regulator"]

@@ -63,7 +63,7 @@ class Bank(CompliantBank):
         bill = self._monitoring_bill(self.seized)
         redeemed, owed = self.safe_rate * self.bonds, self.safe_rate * self.deposits
         self.net_worth = self.repaid - bill + redeemed - owed
-        self.face_depositors(self.net_worth)
+        self.face_depositors(self.repaid - bill + redeemed, owed)
         return Settlement(max(self.net_worth, 0.0), bill, redeemed, owed)
 
     def raise_funds(self) -> None:

@@ -3,7 +3,7 @@
 from agents.credit_lines.bank import Bank
 from agents.credit_lines.entrepreneur import Entrepreneur
 from agents.credit_lines.household import Household
+from agents.insurer import DepositInsurer
 from agents.regulator import Regulator
-from agents.roles import DepositInsurer
 
 __all__ = ["Bank", "DepositInsurer", "Entrepreneur", "Household", "Regulator"]

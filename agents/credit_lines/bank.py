@@ -40,14 +40,16 @@ class Settlement(NamedTuple):
 class Bank(CompliantBank):
     """Competitive, so it expects no profit. What it gets depends on its own borrowers."""
 
+    cutoff = Column(float)
+    """The largest liquidity need, per good invested, that its credit lines will meet."""
+    leverage = Column(float)
+    """The investment that it allows per good of a borrower's own."""
     first_loans = Column(float)
     liquidations = Column(float)
     liquidated = Column(float)
     liquidity_needs = Column(float)
     succeeded = Column(float)
     kept = Column(float)
-    net_worth = Column(float)
-    """When the quarter's loans are settled; negative if it failed."""
 
     def choose_cutoff(self, funding_cost: float) -> float:
         """The credit line that entrepreneurs like best among those that break even [9]."""
@@ -56,7 +58,7 @@ class Bank(CompliantBank):
         cutoff = unused + 1.0
         # The unused part of a line is convex in the cutoff, so Newton descends from above.
         for _ in range(60):
-            continued, drawn = needs_below(cutoff, given.liquidity_shock_sd)
+            continued, drawn = needs_below(cutoff, given.liquidity_shock_sd * self.risk)
             step = (cutoff * continued - drawn - unused) / continued
             cutoff -= step
             if not step > 1e-12:
@@ -66,9 +68,9 @@ class Bank(CompliantBank):
     def offer(self) -> Offer:
         """Lend as much as the pledgeable return and the salvage will repay [4, 8]."""
         given, ratio = self.parameters, self.capital_ratio()
-        funding_cost = 1.0 + ratio * self.market.equity_cost
+        funding_cost = 1.0 + ratio * self.market.equity_cost + (1.0 - ratio) * self.premium
         cutoff = self.choose_cutoff(funding_cost)
-        continued, drawn = needs_below(cutoff, given.liquidity_shock_sd)
+        continued, drawn = needs_below(cutoff, given.liquidity_shock_sd * self.risk)
         repaid = continued * given.pledgeable_return + (1.0 - continued) * given.salvage_value
         down_payment = 1.0 - self.market.capital_price * (repaid / funding_cost - drawn)
         return Offer(cutoff, 1.0 / down_payment, continued, drawn, ratio)
@@ -81,7 +83,7 @@ class Bank(CompliantBank):
         self.deposits = self.loans - self.equity
         collected = self.succeeded * given.pledgeable_return / given.success_probability
         equity_costs = self.market.equity_cost * self.equity
-        assets = price * (collected + given.salvage_value * self.liquidated) - equity_costs
-        self.net_worth = assets - self.deposits
-        self.face_depositors(self.net_worth)
+        assets = price * (collected + given.salvage_value * self.liquidated)
+        assets -= equity_costs + self.premium * self.deposits
+        self.face_depositors(assets, self.deposits)
         return Settlement(assets - self.loans, equity_costs, collected)

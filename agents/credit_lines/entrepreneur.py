@@ -11,8 +11,10 @@ LIQUIDITY, SUCCESS = stream("liquidity need"), stream("project's success")
 
 
 class Plan(NamedTuple):
-    net_worth: float
+    own_funds: float
     investment: float
+    idle: float
+    """Net worth that finds no bank, and is kept as capital."""
 
 
 class Project(NamedTuple):
@@ -37,15 +39,19 @@ class Entrepreneur(roles.Entrepreneur):
         """Its wage, and its capital's rent and price [18]."""
         market = self.market
         payoff = market.rent + (1.0 - self.parameters.depreciation) * market.capital_price
-        return market.entrepreneur_wage + payoff * self.capital
+        return self.size * market.entrepreneur_wage + payoff * self.capital
+
+    def own_funds(self) -> float:
+        """What it puts into its project: all that it has, unless its bank has just closed."""
+        return self.bank.open_share * self.net_worth()
 
     def choose_investment(self) -> float:
         """As much as its bank will finance [7]."""
-        return self.market.leverage * self.net_worth()
+        return self.bank.leverage * self.own_funds()
 
     def liquidity_need(self) -> float:
         """What the project turns out to need midway, per good invested."""
-        return self.draw_lognormal(LIQUIDITY, self.parameters.liquidity_shock_sd)
+        return self.draw_luck(LIQUIDITY, self.parameters.liquidity_shock_sd, False)
 
     def bid_for_capital(self) -> float:
         """The price at which it would just want to keep one more unit of capital [20]."""
@@ -53,7 +59,8 @@ class Entrepreneur(roles.Entrepreneur):
         return self.parameters.entrepreneur_discount * future_value
 
     def plan(self) -> Plan:
-        return Plan(self.net_worth(), self.choose_investment())
+        own = self.own_funds()
+        return Plan(own, self.choose_investment(), self.net_worth() - own)
 
     def learn_need(self) -> None:
         self.need = self.liquidity_need()
@@ -64,11 +71,14 @@ class Entrepreneur(roles.Entrepreneur):
     def run_project(self) -> Project:
         """Draw on the credit line or be liquidated; then keep part of any proceeds [19]."""
         given, investment, need = self.parameters, self.choose_investment(), self.need
-        liquidated = need > self.market.cutoff
+        liquidated = need > self.bank.cutoff
         continued = 0.0 if liquidated else investment
         succeeded = continued
         if given.success_probability < 1.0:
             succeeded *= self.befalls(SUCCESS, given.success_probability)
         own_yield = (given.project_return - given.pledgeable_return) / given.success_probability
-        self.capital = kept = (1.0 - self.market.consumed_share) * own_yield * succeeded
+        kept = (1.0 - self.market.consumed_share) * own_yield * succeeded
+        if given.lending_lost > 0.0:
+            kept += self.plan().idle / self.market.capital_price
+        self.capital = kept
         return Project(liquidated, investment - continued, need * continued, succeeded, kept)

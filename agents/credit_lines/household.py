@@ -37,9 +37,8 @@ class Household(roles.Household):
         """
         market = self.market
         earnings = market.wage * market.hours_per_household + market.rent * self.capital
-        spent = market.capital_price * market.capital_sold_each
-        self.consumption = earnings + market.bank_income_each - spent
-        self.capital = (
-            1.0 - self.parameters.depreciation
-        ) * self.capital + market.capital_sold_each
+        bought = self.stake * market.capital_sold_each
+        income = earnings + self.stake * market.bank_income_each
+        self.consumption = income - market.capital_price * bought
+        self.capital = (1.0 - self.parameters.depreciation) * self.capital + bought
         return self.consumption

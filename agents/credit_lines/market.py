@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass
 class Market:
-    """This quarter's prices, contract and forecasts. Amounts are per person."""
+    """This quarter's prices and forecasts. Amounts are per person."""
 
     hours_per_household: float = 0.0
     capital_price: float = 0.0
@@ -19,14 +19,10 @@ class Market:
     entrepreneur_wage: float = 0.0
     rent: float = 0.0
     equity_cost: float = 0.0
-    cutoff: float = 0.0
-    """The largest liquidity need, per good invested, that a credit line will meet."""
-    leverage: float = 0.0
-    """The investment that banks allow per good of net worth."""
 
     expected_capital_value_to_households: float = 0.0
     expected_capital_value_to_entrepreneurs: float = 0.0
 
     capital_sold_each: float = 0.0
     bank_income_each: float = 0.0
-    """Banks' results, less the taxes for their failures."""
+    """Banks' results, less what their failures cost."""

@@ -37,7 +37,7 @@ class Bank(CompliantBank):
         """Pay depositors first, then the insurer, then shareholders, for as long as funds last."""
         market = self.market
         owed = (1.0 + market.deposit_rate * market.period_length) * self.deposits
-        self.face_depositors(self.repayment - owed)
+        self.face_depositors(self.repayment, owed)
         left = max(self.repayment - owed, 0.0)
         premium = min(market.premium * self.loans, left)
         return Settlement(owed - self.shortfall, premium, left - premium)

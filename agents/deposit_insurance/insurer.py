@@ -4,16 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from agents import roles
+from agents import insurer
 from agents.engine.columns import Column
 from regulation.conditions import Values
 
 
-class DepositInsurer(roles.DepositInsurer):
+class DepositInsurer(insurer.DepositInsurer):
     """It expects to break even. Households make up its deficits, and get its surpluses."""
 
-    premiums = Column(float)
-    """Collected this period."""
     costs = Column(float)
     """Goods used up this period in winding up failed banks."""
 

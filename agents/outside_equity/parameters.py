@@ -4,10 +4,11 @@ from typing import Self
 
 from pydantic import model_validator
 
-from agents.parameters import Parameters, parameter
+from agents.departures import Departures
+from agents.parameters import parameter
 
 
-class OutsideEquityParameters(Parameters):
+class OutsideEquityParameters(Departures):
     """One period is a quarter."""
 
     risk_aversion: float = parameter(

@@ -3,7 +3,7 @@
 from agents.relationship.bank import Bank
 from agents.relationship.entrepreneur import Entrepreneur
 from agents.relationship.household import Household
+from agents.relationship.insurer import DepositInsurer
 from agents.relationship.regulator import Regulator
-from agents.roles import DepositInsurer
 
 __all__ = ["Bank", "DepositInsurer", "Entrepreneur", "Household", "Regulator"]

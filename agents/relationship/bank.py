@@ -7,10 +7,12 @@ from typing import NamedTuple
 from scipy.optimize import brentq
 
 from agents import roles
+from agents.default_rates import default_rate
 from agents.engine.columns import Column
 from agents.engine.kernels import compiled
 from agents.errors import NoEquilibriumError
 from agents.relationship import valuation
+from agents.relationship.supervision import HIGHEST_PD
 from agents.relationship.valuation import Outlook, Prospect
 
 ROUNDING = 1e-9
@@ -34,7 +36,6 @@ class Settlement(NamedTuple):
     deposits_repaid: float
     dividends: float
     setup_costs: float
-    failed_loans: float
 
 
 @compiled
@@ -59,9 +60,15 @@ class Bank(roles.Bank):
     """Next year's requirement, should it be an expansion."""
     requirement_if_recession = Column(float)
     loan_rate = Column(float)
+    first_rate = Column(float)
+    """The rate that it quoted when new."""
     opening_capital = Column(float)
     """The capital ratio that it chose when new."""
     offers = Column(int)
+    """In loans of the mean size."""
+    served = Column(int)
+    """The borrowers, from the head of its queue, whom that will fund."""
+    default_chance = Column(float)
     lending_limited = Column(bool)
     payout_limited = Column(bool)
     defaults = Column(float)
@@ -76,7 +83,7 @@ class Bank(roles.Bank):
     def choose_capital(self, loan_rate: float) -> float:
         """The capital ratio, at least the requirement, that is worth most to shareholders."""
         # With less than this it would fail even if every borrower repaid.
-        viable = min(self.parameters.setup_cost - loan_rate, 1.0)
+        viable = min(self._first_costs() - loan_rate, 1.0)
         return _best_capital(max(self.requirement, viable), loan_rate, self.outlook())
 
     def ration(self) -> int:
@@ -113,16 +120,15 @@ class Bank(roles.Bank):
             )
         if profit(lowest) > 0.0:
             raise NoEquilibriumError("No equilibrium: first loans are profitable at any rate.")
-        self.loan_rate = brentq(profit, lowest, highest, xtol=1e-15, maxiter=500)
-        self.opening_capital = capital(self.loan_rate)
+        self.first_rate = brentq(profit, lowest, highest, xtol=1e-15, maxiter=500)
+        self.opening_capital = capital(self.first_rate)
 
     def outlook(self) -> Outlook:
         """Its own risks, and its forecast of next year."""
         given = self.parameters
-        if self.market.recession:
-            probability, recession_chance = given.pd_recession, given.stay_recession
-        else:
-            probability, recession_chance = given.pd_expansion, 1.0 - given.stay_expansion
+        recession_chance = (
+            given.stay_recession if self.market.recession else 1.0 - given.stay_expansion
+        )
         prospects = (
             self._prospect(
                 1.0 - recession_chance,
@@ -137,17 +143,39 @@ class Bank(roles.Bank):
                 self.requirement_if_recession,
             ),
         )
-        risks = probability, given.correlation, given.loss_given_default
-        return Outlook(*risks, given.setup_cost, self.market.equity_cost, prospects)
+        risks = self.default_probability(), given.book_correlation, given.loss_given_default
+        return Outlook(*risks, self._first_costs(), self.market.equity_cost, prospects)
+
+    def default_probability(self) -> float:
+        given = self.parameters
+        return self._own(given.pd_recession if self.market.recession else given.pd_expansion)
+
+    def chance_of_default(self) -> float:
+        """Its borrowers', once the common factor and their sector's are known."""
+        given = self.parameters
+        chance = default_rate(
+            self.default_probability(), given.correlation, self.market.common_factor
+        )
+        if given.sector_concentration > 0.0 and 0.0 < chance < 1.0:
+            return default_rate(chance, given.sector_concentration, self.sector_factor)
+        return chance
+
+    def _own(self, probability: float) -> float:
+        return min(self.risk * probability, max(probability, HIGHEST_PD))
+
+    def _first_costs(self) -> float:
+        """Per unit lent. It reckons its premium on the deposits that the requirement allows."""
+        return self.parameters.setup_cost + self.premium * (1.0 - self.requirement)
 
     def _prospect(
         self, chance: float, probability: float, minimum: float, total: float
     ) -> Prospect:
         given = self.parameters
-        risks = given.loss_given_default + given.success_return, probability, given.correlation
+        loss = given.loss_given_default + given.success_return
+        risks = loss, self._own(probability), given.book_correlation
+        margin = given.success_return - self.premium * (1.0 - total)  # today's premium lasts
         least, most = (
-            valuation.expected_equity(ratio + given.success_return, *risks)
-            / (1.0 + self.market.equity_cost)
+            valuation.expected_equity(ratio + margin, *risks) / (1.0 + self.market.equity_cost)
             for ratio in (minimum, total)
         )
         # Worth is all but linear across a buffer, since a second-year failure is so unlikely.
@@ -155,13 +183,19 @@ class Bank(roles.Bank):
         return Prospect(chance, minimum, least, total, slope)
 
     def offer_loans(self) -> None:
-        """A new bank serves all comers. An old one has them locked in, and takes their return."""
+        """A new bank serves all comers. An old one has them locked in, and takes their return.
+
+        What is saved of a failed bank's lending gets just the new equity that it needs.
+        """
+        self.loan_rate = self.first_rate if self.is_new else self.parameters.success_return
         if self.is_new:
             self.net_worth = self.opening_capital * self.borrowers
             self.offers = self.borrowers
+        elif self.failed:
+            self.offers = math.floor(self.open_share * self.borrowers + ROUNDING)
+            self.net_worth = self.requirement * self.offers
         else:
-            self.loan_rate = self.parameters.success_return
-            self.offers = 0 if self.failed else self.ration()
+            self.offers = self.ration()
 
     def raise_funds(self) -> Funding:
         """Fund the loans taken. Equity is dear, so an old bank pays out all that it may."""
@@ -178,20 +212,29 @@ class Bank(roles.Bank):
         else:
             self.equity = required
         self.deposits = self.loans - self.equity
-        new_shares = self.equity if self.is_new else 0.0
+        new_shares = 0.0 if operating else self.equity
         dividend = self.cash + new_shares - self.equity
         self.cash += self.deposits + new_shares - dividend - self.loans
         return Funding(self.deposits, new_shares, dividend)
 
-    def settle(self) -> Settlement:
-        """Book the year's result (eq. 3), repay depositors if it can, and close if it is old."""
-        setup_costs = self.parameters.setup_cost * self.loans if self.is_new else 0.0
-        worth = self.equity + self.repayments - self.loans - setup_costs
+    def book_result(self) -> None:
+        """Find what its own loans have left it (eq. 3)."""
+        self.cash += self.repayments - self._setup_costs() - self.premium * self.deposits
+        worth = self.equity + self.repayments - self.loans - self._setup_costs()
+        self.net_worth = self.surplus = worth = worth - self.premium * self.deposits
+        self.owed = self.deposits
         self.failed = worth < -ROUNDING * self.loans
         self.shortfall = -worth if self.failed else 0.0
-        left = max(worth, 0.0)
+
+    def settle(self) -> Settlement:
+        """Bear what failures cost it, repay depositors if it can, and close if it is old."""
+        self.cash += self.surplus - self.net_worth
+        left = 0.0 if self.failed else max(self.surplus, 0.0)
         dividend = 0.0 if self.is_new else left
         self.net_worth = left - dividend
-        repaid = self.deposits + min(worth, 0.0)
-        self.cash += self.repayments - setup_costs - repaid - dividend
-        return Settlement(repaid, dividend, setup_costs, self.loans if self.failed else 0.0)
+        repaid = self.deposits + min(self.surplus, 0.0)
+        self.cash -= repaid + dividend
+        return Settlement(repaid, dividend, self._setup_costs())
+
+    def _setup_costs(self) -> float:
+        return self.parameters.setup_cost * self.loans if self.is_new else 0.0

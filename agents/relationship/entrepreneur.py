@@ -27,16 +27,22 @@ class Entrepreneur(roles.Entrepreneur):
     defaulted = Column(bool)
 
     def borrow(self) -> bool:
-        """Take a loan of one unit, unless the bank's offers ran out earlier in the queue."""
+        """Take a loan, unless the bank's offers ran out earlier in the queue."""
         # In 32 bits, twice as many are compared at once.
         self.funded = bool(
-            np.int32(self.row) < np.int32(self.bank.first_borrower + self.bank.offers)
+            np.int32(self.row) < np.int32(self.bank.first_borrower + self.bank.served)
         )
         return self.funded
 
+    def loan(self) -> float:
+        return self.size * self.funded
+
+    def lost_loan(self) -> float:
+        return self.size * self.defaulted
+
     def defaults(self) -> bool:
         """Whether the project fails: its own luck, given the common factor (eq. A15)."""
-        return self.befalls(PROJECT, self.market.default_chance)
+        return self.befalls(PROJECT, self.bank.default_chance)
 
     def run_project(self) -> bool:
         self.defaulted = defaulted = self.funded & self.defaults()
@@ -45,7 +51,7 @@ class Entrepreneur(roles.Entrepreneur):
     def repay(self) -> Payments:
         """Share out the project's return. A failure leaves all its remains to the bank."""
         given, rate = self.parameters, self.bank.loan_rate
-        loan, failed = self.funded, self.defaulted
+        loan, failed = self.loan(), self.lost_loan()
         repayment = loan * (1.0 + rate) - failed * (given.loss_given_default + rate)
         surplus = given.success_return + given.private_return - rate
         return Payments(repayment, (loan - failed) * surplus)

@@ -18,7 +18,7 @@ class Receipts(NamedTuple):
 
 @compiled
 class Household(roles.Household):
-    """Holds an equal part of every bank's deposits, at no interest, and of its shares."""
+    """Holds its part of every bank's deposits, at no interest, and of its shares."""
 
     deposits = Column(float)
     wealth = Column(float)
@@ -30,15 +30,16 @@ class Household(roles.Household):
 
     def invest(self) -> float:
         """Place this year's deposits and buy the new banks' shares."""
-        self.deposits = self.market.deposits_each
-        outlay = self.deposits + self.market.new_shares_each
+        self.deposits = self.stake * self.market.deposits_each
+        outlay = self.deposits + self.stake * self.market.new_shares_each
         self.wealth -= outlay
         return outlay
 
     def collect(self) -> Receipts:
         """Take back deposits and dividends; pay taxes and the social cost of failures."""
         market = self.market
-        charges = market.taxes_each + market.failure_costs_each
-        income = market.repaid_each + market.dividends_each - charges
+        charges = self.stake * (market.taxes_each + market.failure_costs_each)
+        repaid = self.stake * market.repaid_each
+        income = repaid + self.stake * market.dividends_each - charges
         self.wealth += income
-        return Receipts(income, charges + self.deposits - market.repaid_each)
+        return Receipts(income, charges + self.deposits - repaid)

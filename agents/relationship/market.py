@@ -8,8 +8,8 @@ class Market:
     """This year's news and prices, and one household's part in the banks' funding."""
 
     recession: bool = False
-    default_chance: float = 0.0
-    """A project's chance of failing, given the year's common factor. Drawn after all lending."""
+    common_factor: float = 0.0
+    """Drawn after all lending."""
     equity_cost: float = 0.0
     deposits_each: float = 0.0
     new_shares_each: float = 0.0

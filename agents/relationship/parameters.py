@@ -4,10 +4,11 @@ from typing import Self
 
 from pydantic import model_validator
 
-from agents.parameters import Parameters, parameter
+from agents.departures import Departures, departure
+from agents.parameters import parameter
 
 
-class RelationshipParameters(Parameters):
+class RelationshipParameters(Departures):
     """One period is a year, and every project needs a loan of one unit."""
 
     success_return: float = parameter(
@@ -44,6 +45,13 @@ class RelationshipParameters(Parameters):
     failure_cost: float = parameter(
         0.30, "c", "share of loans", "Social cost of a bank's failure", ge=0, le=10
     )
+
+    lending_lost: float = departure("lending_lost", 1.0)
+
+    @property
+    def book_correlation(self) -> float:
+        """Between two borrowers of one bank, who share a sector too."""
+        return self.correlation + (1.0 - self.correlation) * self.sector_concentration
 
     @model_validator(mode="after")
     def _cycle_turns(self) -> Self:

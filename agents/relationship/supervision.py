@@ -3,13 +3,17 @@
 from dataclasses import replace
 from itertools import product
 
+import numpy as np
+
 from agents.relationship.parameters import RelationshipParameters
 from agents.supervision import background_of
-from regulation.conditions import Conditions
+from regulation.conditions import Conditions, Values
 from regulation.rule import Rule
 
 FULL_CREDIT = 2.0
 """Loans per entrepreneur of one generation, when nobody is rationed."""
+HIGHEST_PD = 0.9
+"""However risky a book, some of its projects succeed."""
 
 
 def default_probability(parameters: RelationshipParameters, recession: bool) -> float:
@@ -45,6 +49,21 @@ def conditions_in(parameters: RelationshipParameters, recession: bool) -> Condit
     productivity = FULL_CREDIT * _project_return(parameters, probability) / normal.need("output")
     return replace(
         normal, default_probability=probability, productivity=productivity, recession=recession
+    )
+
+
+def own_books(typical: Conditions, shares: Values, risks: Values) -> Conditions:
+    """The same year bank by bank, for banks with these shares of all loans and these risks."""
+
+    def own(name: str) -> Values:
+        usual = typical.need(name)
+        return np.minimum(risks * usual, max(usual, HIGHEST_PD))
+
+    return replace(
+        typical,
+        exposure=shares * typical.need("exposure"),
+        default_probability=own("default_probability"),
+        long_run_default_probability=own("long_run_default_probability"),
     )
 
 

@@ -23,21 +23,24 @@ class CarefulNumpy(CreditLinesEconomy):
         given, market, banks = self.parameters, self.market, self.banks
         spread, needs, goes_on = given.liquidity_shock_sd, self.needs, self.goes_on
         payoff = market.rent + (1 - given.depreciation) * market.capital_price
-        keeps = (1 - market.consumed_share) * given.entrepreneur_return * market.leverage
+        keeps = (1 - market.consumed_share) * given.entrepreneur_return * banks.leverage[0]
         # Each book's capital becomes its net worth, and then its new capital, in place.
         for bank, wealth in enumerate(self.entrepreneurs.capital.reshape(len(banks), -1)):
             self.generator.standard_normal(dtype=np.float32, out=needs)
             needs *= spread
             needs -= spread**2 / 2
             np.exp(needs, out=needs)
-            np.less_equal(needs, market.cutoff, out=goes_on)
+            np.less_equal(needs, banks.cutoff[0], out=goes_on)
             wealth *= payoff
             wealth += market.entrepreneur_wage
             staked = wealth.sum()
             wealth *= goes_on
             continued = wealth.sum()
             banks.liquidations[bank] = len(needs) - np.count_nonzero(goes_on)
-            banks.liquidated[bank] = market.leverage * (staked - continued)
-            banks.liquidity_needs[bank] = market.leverage * np.einsum("i,i", wealth, needs)
-            banks.succeeded[bank], banks.kept[bank] = market.leverage * continued, keeps * continued
+            banks.liquidated[bank] = banks.leverage[0] * (staked - continued)
+            banks.liquidity_needs[bank] = banks.leverage[0] * np.einsum("i,i", wealth, needs)
+            banks.succeeded[bank], banks.kept[bank] = (
+                banks.leverage[0] * continued,
+                keeps * continued,
+            )
             wealth *= keeps

@@ -64,7 +64,7 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
         self.clear_markets()
         self.collect_loans()
         self.settlement = self.banks.total("settle")
-        self.insurer.resolve(self.banks)
+        self.resolve_failures()
         self.luck_premium = payments.insure_luck(self)
         payments.allot_capital(self)
         self.make_loans()

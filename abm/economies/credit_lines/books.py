@@ -11,13 +11,13 @@ if TYPE_CHECKING:
 
 
 def accounts(economy: "CreditLinesEconomy") -> Accounts:
-    given, banks, weight = economy.parameters, economy.banks, economy.entrepreneur_weight
+    given, banks, weight = economy.parameters, economy.banks, economy.weight
     midway = banks.liquidity_needs.sum() - given.salvage_value * banks.liquidated.sum()
     used = (
         economy.household_consumption
         + economy.plans.investment
         + economy.market.capital_price * (economy.proceeds_sold + weight * midway)
-        + weight * economy.settlement.equity_costs
+        + weight * (economy.settlement.equity_costs + economy.safety_net.costs)
     )
     held = (
         weight * economy.entrepreneurs.total("holdings")
@@ -32,11 +32,12 @@ def accounts(economy: "CreditLinesEconomy") -> Accounts:
 
 def measure(economy: "CreditLinesEconomy") -> dict[str, float]:
     given, market, banks, plans = economy.parameters, economy.market, economy.banks, economy.plans
-    weight, price = economy.entrepreneur_weight, market.capital_price
+    weight, price = economy.weight, market.capital_price
     loans, equity = weight * banks.loans.sum(), weight * banks.equity.sum()
     drawn = weight * banks.liquidity_needs.sum()
     # If every project is liquidated nothing is drawn, and the ratios to this are zero.
     continued = max(plans.investment - weight * banks.liquidated.sum(), 1e-300)
+    committed = continued * plans.cutoff
     entrepreneur_consumption = price * economy.proceeds_sold
     return {
         "output": plans.output,
@@ -53,13 +54,13 @@ def measure(economy: "CreditLinesEconomy") -> dict[str, float]:
         "entrepreneur_consumption": entrepreneur_consumption,
         "consumed_share": market.consumed_share,
         "loans": loans,
-        "cutoff": market.cutoff,
+        "cutoff": plans.cutoff,
         "default_rate": banks.liquidations.sum() / len(economy.entrepreneurs),
         "loss_given_default": plans.conditions.need("loss_given_default"),
-        "utilisation": drawn / (continued * market.cutoff),
-        "unused_commitments": price * (continued * market.cutoff - drawn) / loans,
+        "utilisation": drawn / committed,
+        "unused_commitments": price * (committed - drawn) / loans,
         "liquidity_dependence": drawn / (continued * given.project_return),
-        "requirement": market.requirement,
+        "requirement": economy.own_books.mean(market.requirement, banks.loans),
         "capital_ratio": equity / loans,
         "bank_equity": equity,
         "equity_cost": market.equity_cost,
@@ -73,14 +74,14 @@ def outcomes(economy: "CreditLinesEconomy") -> dict[str, float]:
     given, market, plans = economy.parameters, economy.market, economy.plans
     payoff = market.rent + (1 - given.depreciation) * market.capital_price
     consumption = plans.household_consumption / (1 - given.entrepreneur_share)
-    proceeds = market.capital_price * plans.offer.continued * given.entrepreneur_return
+    proceeds = market.capital_price * plans.proceeds + plans.idle
     return {
         "capital_value_to_households": payoff * consumption**-given.risk_aversion,
-        "capital_value_to_entrepreneurs": payoff * market.leverage * proceeds,
+        "capital_value_to_entrepreneurs": payoff * proceeds / plans.net_worth,
     }
 
 
 def _new_capital(economy: "CreditLinesEconomy") -> float:
     given = economy.parameters
-    succeeded = economy.entrepreneur_weight * float(economy.banks.succeeded.sum())
+    succeeded = economy.weight * float(economy.banks.succeeded.sum())
     return succeeded * given.project_return / given.success_probability

@@ -13,6 +13,7 @@ from agents.credit_lines import Bank, DepositInsurer, Entrepreneur, Household, R
 from agents.credit_lines.market import Market
 from agents.credit_lines.parameters import CreditLinesParameters
 from agents.errors import NoEquilibriumError
+from regulation.conditions import Values
 
 CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
 DYNAMICS = Dynamics(solve, drivers)
@@ -27,32 +28,37 @@ class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):
 
     def __init__(self, setup: Setup[CreditLinesParameters]) -> None:
         share, sizes = setup.parameters.entrepreneur_share, setup.sizes
-        self.entrepreneur_weight = share / sizes.entrepreneurs
+        self.weight = share / sizes.entrepreneurs
         self.household_weight = (1 - share) / sizes.households
         super().__init__(setup, CAST, Market(), DYNAMICS, PRICES)
 
     def step(self) -> None:
         self.hear_news()
         self.open_quarter()
+        self.insurer.price_cover(self.banks)
         self.clear_markets()
         self.require_feasible_plans()
         self.impose_requirement()
         self.make_first_loans()
+        self.draw_sector_factors()
         self.run_projects()
         self.settlement = self.banks.total("settle")
-        self.insurer.resolve(self.banks)
+        self.resolve_failures()
         self.pay_households()
         self.close_books()
 
     def endow(self) -> None:
         normal, share = self.normal, self.parameters.entrepreneur_share
         self.entrepreneurs.capital = normal.entrepreneur_capital / share
-        self.households.capital = (normal.capital - normal.entrepreneur_capital) / (1 - share)
+        if self.parameters.loan_size_spread:
+            self.entrepreneurs.capital *= 1.0 + self.entrepreneurs.extra_size
+        saved = (normal.capital - normal.entrepreneur_capital) / (1 - share)
+        self.households.capital = saved * self.households.stake
         self.banks.kept = self.entrepreneurs.book_sizes * normal.entrepreneur_capital / share
 
     def open_quarter(self) -> None:
         given = self.parameters
-        self.entrepreneur_capital = self.entrepreneur_weight * float(self.banks.kept.sum())
+        self.entrepreneur_capital = self.weight * float(self.banks.kept.sum())
         saved = self.household_weight * float(self.households.capital.sum())
         self.capital = self.entrepreneur_capital + saved
         self.productivity = math.exp(self.drivers.productivity)
@@ -62,6 +68,9 @@ class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):
 
     def gather_plans(self) -> Plans:
         return plans.gather(self)
+
+    def describe_books(self) -> dict[str, Values]:
+        return plans.describe_books(self)
 
     def require_feasible_plans(self) -> None:
         if not 0.0 <= self.market.consumed_share <= 1.0:
@@ -73,11 +82,12 @@ class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):
 
     def impose_requirement(self) -> None:
         """The rule's own answer, which the ratio called out matches only to rounding."""
-        self.banks.requirement = self.market.requirement = self.required_ratio(self.supervised())
+        self.market.requirement = self.required_ratio(self.plans.conditions)
+        self.banks.requirement = self.own_books.requirements(self.market.requirement)
 
     def make_first_loans(self) -> None:
         projects = self.entrepreneurs.pooled(capital=self.banks.kept).total_by_bank("plan")
-        self.banks.first_loans = projects.investment - projects.net_worth
+        self.banks.first_loans = projects.investment - projects.own_funds
 
     def run_projects(self) -> None:
         self.entrepreneurs.do("learn_need")
@@ -85,14 +95,16 @@ class CreditLinesEconomy(DynamicEconomy[CreditLinesParameters]):
 
     def pay_households(self) -> None:
         """They buy entrepreneurs' old capital, and the new capital that its makers sell."""
-        given, market, weight = self.parameters, self.market, self.entrepreneur_weight
+        given, market, weight = self.parameters, self.market, self.weight
         proceeds = (
             self.banks.succeeded.sum() * given.entrepreneur_return / given.success_probability
         )
-        self.proceeds_sold = weight * float(proceeds - self.banks.kept.sum())
+        released = weight * float(proceeds - self.banks.kept.sum())
+        self.proceeds_sold = released + self.plans.idle / market.capital_price
         old = (1 - given.depreciation) * self.entrepreneur_capital
-        sold = old + self.proceeds_sold + weight * self.settlement.capital_sold
-        income = self.settlement.result + self.insurer.payout - self.insurer.taxes
+        sold = old + released + weight * self.settlement.capital_sold
+        rescue = self.insurer.payout - self.insurer.taxes - self.safety_net.costs
+        income = self.settlement.result + rescue
         market.capital_sold_each = sold / (1 - given.entrepreneur_share)
         market.bank_income_each = weight * income / (1 - given.entrepreneur_share)
         self.household_consumption = self.household_weight * self.households.total("settle")

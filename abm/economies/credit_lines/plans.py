@@ -1,12 +1,13 @@
 """What the agents would do at the prices called out, and how far that is from clearing."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from abm.dynamic.own_books import total
 from agents.credit_lines.bank import Offer
 from agents.supervision import QUARTERS
-from regulation.conditions import Conditions
+from regulation.conditions import Conditions, Values
 
 if TYPE_CHECKING:
     from abm.economies.credit_lines.model import CreditLinesEconomy
@@ -17,11 +18,26 @@ class Plans(NamedTuple):
 
     output: float
     net_worth: float
+    idle: float
     investment: float
+    proceeds: float
+    """The new capital that entrepreneurs expect for themselves."""
+    cutoff: float
+    """The mean over continued projects."""
     household_consumption: float
-    offer: Offer
+    lending: "Lending"
     conditions: Conditions
     excess_demands: dict[str, float]
+
+
+class Lending(NamedTuple):
+    """Each bank's offer and what borrowers take of it, per head; or one bank's that is all."""
+
+    offer: Offer
+    own_funds: Values
+    investment: Values
+    idle: Values
+    loans: Values
 
 
 def gather(economy: "CreditLinesEconomy") -> Plans:
@@ -29,39 +45,29 @@ def gather(economy: "CreditLinesEconomy") -> Plans:
     given, market, price = economy.parameters, economy.market, economy.market.capital_price
     output = _produce(economy)
 
-    banks = economy.banks
-    banks.requirement = market.requirement
-    offer = banks.pooled(requirement=market.requirement * len(banks)).mean("offer")
-    market.cutoff, market.leverage = offer.cutoff, offer.leverage
-
-    weight = economy.entrepreneur_weight
-    entrepreneurs = economy.entrepreneurs.pooled(capital=economy.entrepreneur_capital / weight)
-    projects = entrepreneurs.total("plan")
-    net_worth, investment = weight * projects.net_worth, weight * projects.investment
-    loans = investment - net_worth + price * offer.drawn * investment
-    proceeds = offer.continued * given.entrepreneur_return * investment
-    market.consumed_share = 1 - market.entrepreneur_capital / proceeds
+    lending = _lend(economy)
+    offer, continuing = lending.offer, lending.offer.continued * lending.investment
+    own_funds, investment, idle, loans = map(total, lending[1:])
+    continued = total(continuing)
+    proceeds = continued * given.entrepreneur_return
+    market.consumed_share = 1 - (market.entrepreneur_capital - idle / price) / proceeds
     economy.forecast(
-        capital=(1 - given.depreciation) * economy.capital
-        + offer.continued * given.project_return * investment,
+        capital=(1 - given.depreciation) * economy.capital + continued * given.project_return,
         entrepreneur_capital=market.entrepreneur_capital,
     )
     households = economy.households.pooled().mean("plan")
     consumption = (1 - given.entrepreneur_share) * households.consumption
 
-    salvage = price * given.salvage_value * investment
     demand = (
         consumption
         + market.consumed_share * price * proceeds
-        + investment * (1 + price * offer.drawn)
-        - (1 - offer.continued) * salvage
-        + market.equity_cost * offer.equity_ratio * loans
+        + own_funds
+        + loans
+        - price * given.salvage_value * (investment - continued)
+        + market.equity_cost * total(offer.equity_ratio * lending.loans)
     )
     conditions = Conditions(
-        exposure=loans,
-        default_probability=1 - offer.continued**QUARTERS,
-        loss_given_default=1 - salvage / (investment - net_worth),
-        borrower_leverage=investment / net_worth,
+        **_book(economy, loans, continued / investment, investment / own_funds),
         credit=loans,
         output=output,
         normal_credit=economy.normal.loans,
@@ -69,14 +75,57 @@ def gather(economy: "CreditLinesEconomy") -> Plans:
         productivity=economy.productivity,
         equity_spread=QUARTERS * market.equity_cost if given.equity_cost else None,
     )
-    required = economy.required_ratio(conditions)
+    bidders = economy.entrepreneurs.pooled(capital=economy.entrepreneur_capital / economy.weight)
     excess_demands = {
         "goods": demand / output - 1,
         "households' capital": households.bid / price - 1,
-        "entrepreneurs' capital": entrepreneurs.mean("bid_for_capital") / price - 1,
-        "bank equity": required - market.requirement,
+        "entrepreneurs' capital": bidders.mean("bid_for_capital") / price - 1,
+        "bank equity": economy.required_ratio(conditions) - market.requirement,
     }
-    return Plans(output, net_worth, investment, consumption, offer, conditions, excess_demands)
+    return Plans(
+        output,
+        own_funds + idle,
+        idle,
+        investment,
+        proceeds,
+        total(offer.cutoff * continuing) / continued,
+        consumption,
+        lending,
+        conditions,
+        excess_demands,
+    )
+
+
+def describe_books(economy: "CreditLinesEconomy") -> dict[str, Any]:
+    lending = economy.plans.lending
+    return _book(economy, lending.loans, lending.offer.continued, lending.offer.leverage)
+
+
+def _book(
+    economy: "CreditLinesEconomy", loans: Values, continued: Values, leverage: Values
+) -> dict[str, Any]:
+    salvage = economy.market.capital_price * economy.parameters.salvage_value
+    return {
+        "exposure": loans,
+        "default_probability": 1 - continued**QUARTERS,
+        "loss_given_default": 1 - salvage * leverage / (leverage - 1),
+        "borrower_leverage": leverage,
+    }
+
+
+def _lend(economy: "CreditLinesEconomy") -> Lending:
+    market, banks, weight = economy.market, economy.banks, economy.weight
+    banks.requirement = economy.own_books.requirements(market.requirement)
+    offer = banks.pooled(requirement=market.requirement * len(banks)).each("offer")
+    banks.cutoff, banks.leverage = offer.cutoff, offer.leverage
+    if isinstance(offer.cutoff, float):
+        everyone = economy.entrepreneurs.pooled(capital=economy.entrepreneur_capital / weight)
+        projects = everyone.total("plan")
+    else:
+        projects = economy.entrepreneurs.pooled(capital=banks.kept).total_by_bank("plan")
+    own_funds, investment, idle = (weight * each for each in projects)
+    loans = investment - own_funds + market.capital_price * offer.drawn * investment
+    return Lending(offer, own_funds, investment, idle, loans)
 
 
 def _produce(economy: "CreditLinesEconomy") -> float:

@@ -70,7 +70,7 @@ def measure(economy: "DepositInsuranceEconomy") -> dict[str, float]:
         "marginal_utility": economy.plans.marginal_utility,
         "premium_charged": market.premium / length,
         "capital_ratio": ratio,
-        "default_rate": economy.failures / count,
+        "default_rate": economy.failed_firms / count,
         "bank_failure_rate": np.count_nonzero(economy.banks.failed) / count,
         "insurer_payout": insurer.payout / count / length,
     }

@@ -26,6 +26,8 @@ class DepositInsuranceEconomy(DynamicEconomy[DepositInsuranceParameters]):
     plans: Plans
 
     def __init__(self, setup: Setup[DepositInsuranceParameters]) -> None:
+        self.periods_per_year = setup.parameters.periods_per_year
+        self.weight = 1 / setup.sizes.banks
         super().__init__(setup, CAST, Market(setup.parameters.period_length), DYNAMICS, PRICES)
 
     def step(self) -> None:
@@ -39,7 +41,7 @@ class DepositInsuranceEconomy(DynamicEconomy[DepositInsuranceParameters]):
         self.hire_workers()
         self.entrepreneurs.do("produce")
         self.settle_banks()
-        self.insurer.resolve(self.banks)
+        self.resolve_failures()
         self.pay_households()
         self.require_assets_left()
         self.close_books()
@@ -67,9 +69,9 @@ class DepositInsuranceEconomy(DynamicEconomy[DepositInsuranceParameters]):
 
     def hire_workers(self) -> None:
         """The firms that survive share all the workers."""
-        self.failures = int(np.count_nonzero(self.entrepreneurs.failed))
+        self.failed_firms = int(np.count_nonzero(self.entrepreneurs.failed))
         pairs = len(self.entrepreneurs)
-        self.market.workers_per_firm = pairs / max(pairs - self.failures, 1)
+        self.market.workers_per_firm = pairs / max(pairs - self.failed_firms, 1)
 
     def settle_banks(self) -> None:
         self.banks.repayment = self.entrepreneurs.repayment
@@ -89,7 +91,7 @@ class DepositInsuranceEconomy(DynamicEconomy[DepositInsuranceParameters]):
     def require_assets_left(self) -> None:
         if not self.households.assets.min() > 0.0:
             raise NoEquilibriumError(
-                f"In period {self.period}, {self.failures:,} of {len(self.banks):,} bank and firm "
+                f"In period {self.period}, {self.failed_firms:,} of {len(self.banks):,} bank and firm "
                 "pairs failed, which leaves households nothing to lend. More pairs make that rarer."
             )
 

@@ -46,6 +46,7 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
 
     def __init__(self, setup: Setup[OutsideEquityParameters]) -> None:
         self._warned = False
+        self.weight = 1 / setup.sizes.banks
         super().__init__(setup, CAST, Market(), DYNAMICS, PRICES)
 
     def step(self) -> None:
@@ -56,7 +57,7 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
         self.watch_constraint()
         self.production = self.entrepreneurs.total("produce")
         self.payments = self.banks.mean("settle")
-        self.insurer.resolve(self.banks)
+        self.resolve_failures()
         self.banks.do("lend")
         self.finance_firms()
         self.pay_households()

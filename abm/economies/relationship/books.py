@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from abm.ledger import Accounts
 
@@ -16,20 +17,30 @@ def accounts(economy: "RelationshipEconomy") -> Accounts:
     used = (
         loans
         + settlement.setup_costs
-        + economy.parameters.failure_cost * settlement.failed_loans
+        + economy.social_costs.sum()
+        + economy.safety_net.costs
         + banks.borrower_payoffs.sum()
         + economy.household_receipts.net_income
         - economy.household_outlay
         + banks.cash.sum()
         - economy.opening_cash
     )
+    borrowers, sized = economy.entrepreneurs, economy.parameters.loan_size_spread
+    borrowed = np.count_nonzero(borrowers.funded)
     return {
-        "loans": (loans, np.count_nonzero(economy.entrepreneurs.funded)),
+        "loans": (loans, borrowed + (borrowers.extra_size @ borrowers.funded if sized else 0.0)),
         "deposits": (banks.deposits.sum(), economy.households.deposits.sum()),
         "bank balance sheets": (banks.loans, banks.deposits + banks.equity),
         "bank cash": (banks.cash, banks.net_worth),
         "goods": (_output(economy, loans, banks.defaults.sum()), used),
     }
+
+
+def social_costs(economy: "RelationshipEconomy") -> NDArray[np.float64]:
+    """The paper's cost of each bank's failure. A sale or a bail-out spares some or all of it."""
+    given, banks = economy.parameters, economy.banks
+    incurred = np.where(banks.closed, 1.0, (1.0 - given.spared_share) * banks.failed)
+    return given.failure_cost * incurred * banks.loans
 
 
 def measure(economy: "RelationshipEconomy") -> dict[str, float]:
@@ -42,9 +53,7 @@ def measure(economy: "RelationshipEconomy") -> dict[str, float]:
     opening_capital = banks.equity[new].sum() / first_loans
     first_failures, failures = np.count_nonzero(banks.failed[new]), np.count_nonzero(banks.failed)
     old_lenders = np.count_nonzero(banks.loans[old])
-    first_year_burden = banks.shortfall[new].sum() + economy.parameters.failure_cost * (
-        banks.loans[new] @ banks.failed[new]
-    )
+    first_year_burden = banks.shortfall[new].sum() + economy.social_costs[new].sum()
     limits = {
         "banks_in_buffer": np.count_nonzero(banks.payout_limited) / generation,
         "banks_below_minimum": np.count_nonzero(banks.lending_limited) / generation,

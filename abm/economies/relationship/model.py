@@ -4,20 +4,21 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
 
+import numpy as np
+
 from abm import cycle
 from abm.economies.relationship import books
 from abm.economy import Economy, Setup
 from abm.ledger import Accounts
 from abm.markets.first_loans import FirstLoanMarket
-from agents.default_rates import default_rate
 from agents.relationship import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.relationship.market import Market
 from agents.relationship.parameters import RelationshipParameters
 from agents.relationship.supervision import (
     conditions_in,
-    default_probability,
     depends_on_the_state_alone,
     normal_conditions,
+    own_books,
 )
 from regulation.conditions import Conditions
 
@@ -41,8 +42,13 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
             )
         super().__init__(setup, CAST, Market(), generations=2)
         self.first_loans = FirstLoanMarket(self.banks, self.market)
-        self.conditions = [conditions_in(given, False), conditions_in(given, True)]
+        self.weight = 1 / setup.sizes.entrepreneurs
+        self.banks.alike = not (given.borrower_risk_spread or given.sector_concentration)
+        self._states = conditions_in(given, False), conditions_in(given, True)
+        self.conditions = [self._as_shown(each) for each in self._states]
         self.regulator.take_office(normal_conditions(given))
+        if given.books_differ:
+            self.regulator.open_files(self._as_shown(normal_conditions(given)))
         self._sees_last_year = not depends_on_the_state_alone(given, setup.rule)
         self.years = chain([cycle.CALM, cycle.CALM], years)
         self.year = cycle.CALM
@@ -57,18 +63,20 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
         self.regulator.announce(self.supervised())
         self.judge_forecasts()
         self.regulator.guide(*self.conditions)
+        self.insurer.price_cover(self.banks)
         self.price_equity()
         self.first_loans.clear(self.new_banks)
         self.banks.do("offer_loans")
         self.regulator.limit_lending(self.banks)
-        self.banks.loans = self.entrepreneurs.total_by_bank("borrow")
+        self.make_loans()
         self.regulator.limit_payouts(self.banks, self.supervised())
         self.fund_banks()
-        self.draw_common_factor()
-        self.banks.defaults = self.entrepreneurs.total_by_bank("run_project")
+        self.draw_factors()
+        self.run_projects()
         self.collect_repayments()
+        self.banks.do("book_result")
+        self.resolve_failures()
         self.settlement = self.banks.total("settle")
-        self.insurer.resolve(self.banks)
         self.pay_households()
         self.close_books()
 
@@ -88,17 +96,34 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
     def price_equity(self) -> None:
         self.market.equity_cost = self.households.mean("required_return")
 
+    def make_loans(self) -> None:
+        """Each bank serves its queue until the next loan is more than it has left to offer."""
+        banks, borrowers = self.banks, self.entrepreneurs
+        if not self.parameters.loan_size_spread:
+            banks.served = banks.offers
+            banks.loans = borrowers.total_by_bank("borrow")
+            return
+        reached = self._queue.searchsorted(banks.first_borrower + banks.offers, "right")
+        rationed = np.clip(reached - banks.first_borrower, 0, banks.borrowers)
+        banks.served = np.where(banks.offers < banks.borrowers, rationed, banks.borrowers)
+        borrowers.do("borrow")
+        banks.loans = borrowers.total_by_bank("loan")
+
     def fund_banks(self) -> None:
         self.funding = self.banks.total("raise_funds")
         self.market.deposits_each = self.funding.deposits / len(self.households)
         self.market.new_shares_each = self.funding.new_shares / len(self.households)
         self.household_outlay = self.households.total("invest")
 
-    def draw_common_factor(self) -> None:
-        probability = default_probability(self.parameters, self.year.recession)
-        self.market.default_chance = default_rate(
-            probability, self.parameters.correlation, self.year.common_factor
-        )
+    def draw_factors(self) -> None:
+        self.market.common_factor = self.year.common_factor
+        self.draw_sector_factors()
+        self.banks.default_chance = self.banks.pooled().each("chance_of_default")
+
+    def run_projects(self) -> None:
+        self.banks.defaults = self.entrepreneurs.total_by_bank("run_project")
+        if self.parameters.loan_size_spread:
+            self.banks.defaults = self.entrepreneurs.total_by_bank("lost_loan")
 
     def collect_repayments(self) -> None:
         borrowers = self.entrepreneurs.pooled(
@@ -111,7 +136,8 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
         market.repaid_each = (settlement.deposits_repaid + self.insurer.payout) / count
         market.dividends_each = (self.funding.dividends + settlement.dividends) / count
         market.taxes_each = self.insurer.taxes / count
-        market.failure_costs_each = self.parameters.failure_cost * settlement.failed_loans / count
+        self.social_costs = books.social_costs(self)
+        market.failure_costs_each = float(self.social_costs.sum()) / count
         self.household_receipts = self.households.total("collect")
 
     def supervised(self) -> Conditions:
@@ -122,8 +148,8 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
         if self._sees_last_year:
             loans, output = (self.datacollector.model_vars[n][-1] for n in ("loans", "output"))
             self.conditions = [
-                replace(each, exposure=loans, credit=loans, output=output)
-                for each in self.conditions
+                self._as_shown(replace(each, exposure=loans, credit=loans, output=output))
+                for each in self._states
             ]
         super().review()
 
@@ -136,6 +162,12 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
     def measure(self) -> dict[str, float]:
         return books.measure(self)
 
+    def _as_shown(self, typical: Conditions) -> Conditions:
+        if not self.parameters.books_differ:
+            return typical
+        books = self.entrepreneurs.book_sizes
+        return own_books(typical, books / books.sum(), self.banks.risk)
+
     def _found_banks(self) -> None:
         banks, count = self.banks, self.setup.sizes.banks
         banks.first_borrower = self.entrepreneurs.first_rows
@@ -143,3 +175,6 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
         self.new_banks, self.old_banks = slice(0, count), slice(count, 2 * count)
         # Nothing is inherited: the generation before the first has no loans to renew.
         banks.is_new[self.new_banks] = banks.failed[self.new_banks] = True
+        banks.open_share = 0.0
+        if self.parameters.loan_size_spread:
+            self._queue = np.cumsum(1.0 + self.entrepreneurs.extra_size)

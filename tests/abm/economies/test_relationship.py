@@ -18,7 +18,7 @@ class NoBuffer(Bank):
 
 class Reckless(Entrepreneur):
     def defaults(self):
-        return self.draw(1) < 2 * self.market.default_chance
+        return self.draw(1) < 2 * self.bank.default_chance
 
 
 class Demanding(Household):

@@ -1,0 +1,52 @@
+"""Each bank's own requirement, in an economy whose markets clear on the typical book."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from regulation.conditions import Conditions, Values
+
+ROUNDS = 20
+SETTLED = 1e-6
+"""A hundredth of a basis point. Banks then hold the rule's exact answer, having priced this."""
+
+
+def total(amounts: Values) -> float:
+    """The sum over banks, whether each gave a number or one spoke for all."""
+    return amounts if isinstance(amounts, float) else float(amounts.sum())
+
+
+class OwnBooks:
+    """Shows the rule every bank's book, and keeps how far each answer is from the typical one."""
+
+    def __init__(self, regulator: Any) -> None:
+        self._regulator = regulator
+        self.conditions: Conditions | None = None
+        self._gaps: Values = 0.0
+        self._long_run: Values = 0.0
+
+    def rate(self, typical: Conditions, own: Mapping[str, Any]) -> bool:
+        """Have the books assessed. Say whether banks had planned on the answer."""
+        regulator = self._regulator
+        if at_rest := regulator.model.period == 0:
+            self._long_run = own["default_probability"]
+        self.conditions = books = replace(
+            regulator.briefed(typical), **own, long_run_default_probability=self._long_run
+        )
+        if at_rest:
+            regulator.open_files(books)
+        planned, self._gaps = self._gaps, regulator.demand(books) - regulator.demand(typical)
+        return bool(np.max(np.abs(self._gaps - planned)) < SETTLED)
+
+    def requirements(self, typical: float) -> Values:
+        if self.conditions is None:
+            return typical
+        return np.clip(typical + self._gaps, 0.0, 1.0)
+
+    def mean(self, typical: float, loans: Any) -> float:
+        """The requirement on all loans together."""
+        if self.conditions is None:
+            return typical
+        return float(np.sum(self.requirements(typical) * loans) / loans.sum())

@@ -1,0 +1,72 @@
+"""How agents of one role differ.
+
+Traits are evenly spaced quantiles, not draws. So the population is the same under every seed,
+and no one giant decides a result.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from agents.departures import Departures
+from agents.draws import stream, uniform
+from agents.engine.blocks import split_evenly
+
+SECTOR = stream("sector factor")
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+
+def lognormal_sizes(count: int, spread: float) -> NDArray[np.float64]:
+    """Of mean 1, largest first."""
+    sizes = np.exp(-spread * ndtri((np.arange(count) + 0.5) / count))
+    return sizes / sizes.mean()
+
+
+def bank_sizes(given: Departures, count: int) -> NDArray[np.float64]:
+    """Of mean 1, largest first."""
+    if given.bank_sizes == "pareto":
+        sizes = ((np.arange(count) + 0.5) / count) ** -given.bank_size_spread
+        return sizes / sizes.mean()
+    return lognormal_sizes(count, given.bank_size_spread if given.bank_sizes != "equal" else 0.0)
+
+
+def loan_books(given: Departures, borrowers: int, banks: int) -> NDArray[np.int64]:
+    """Each bank's number of borrowers: one, and its share of the rest."""
+    if given.bank_sizes == "equal":
+        return split_evenly(borrowers, banks)
+    ends = np.rint(np.cumsum(bank_sizes(given, banks)) * ((borrowers - banks) / banks))
+    return 1 + np.diff(ends, prepend=0).astype(np.int64)
+
+
+def scattered(count: int) -> NDArray[np.int64]:
+    """A fixed shuffle in which every stretch holds both small and large numbers."""
+    return np.argsort(np.argsort((0.5 + np.arange(count) * _GOLDEN_RATIO) % 1.0))
+
+
+def book_risks(given: Departures, weights: NDArray[Any]) -> NDArray[np.float64]:
+    """Multiples of the usual risk, unrelated to size, whose weighted mean is 1."""
+    risks = lognormal_sizes(len(weights), given.borrower_risk_spread)[scattered(len(weights))]
+    return risks / np.average(risks, weights=weights)
+
+
+def loan_sizes(given: Departures, books: NDArray[np.int64]) -> NDArray[np.float64]:
+    """Of mean 1 in every book, and in no order of size within it."""
+    kinds = {
+        count: lognormal_sizes(count, given.loan_size_spread)[scattered(count)]
+        for count in np.unique(books).tolist()
+    }
+    return np.concatenate([kinds[count] for count in books.tolist()])
+
+
+def insured_share(given: Departures, stakes: NDArray[np.float64]) -> float:
+    """The share of deposits below the coverage limit, if each household holds its stake."""
+    if given.coverage_limit == "unlimited":
+        return 1.0
+    return float(np.minimum(stakes, given.coverage_limit).sum() / stakes.sum())
+
+
+def sector_factors(sectors: int, key: int) -> NDArray[np.float64]:
+    """One period's, standard normal and independent. Low is bad."""
+    return ndtri([uniform(key, SECTOR, sector) for sector in range(sectors)])

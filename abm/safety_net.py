@@ -1,0 +1,81 @@
+"""A period's bank failures from first to last, with the accounts and series that they give."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from abm.failures import Aftermath, FailureLog
+from abm.ledger import Accounts
+from abm.markets.resolution import resolve
+from agents.departures import Departures
+
+SWITCHES = (
+    "interbank_network",
+    "default_cost",
+    "lending_lost",
+    "insurance_premium",
+    "fund_target",
+    "coverage_limit",
+    "backstop",
+    "resolution",
+)
+
+
+def has_safety_net(given: Departures) -> bool:
+    """Whether a failure means more than that taxpayers make good a shortfall."""
+    return not given.departures().keys().isdisjoint(SWITCHES)
+
+
+class SafetyNet:
+    """Its totals are this period's, in the units of banks' books."""
+
+    def __init__(self, banks: Any, insurer: Any) -> None:
+        self._banks, self._insurer = banks, insurer
+        self.log = FailureLog()
+        self.aftermath = Aftermath.of_lone_failures(len(banks))
+        self.costs = 0.0
+        """Goods lost in winding up failed banks."""
+        self.shareholder_losses = 0.0
+        """What failures took from banks' owners, beyond their banks' own results."""
+        self.depositor_losses = 0.0
+        """The same from depositors, before the insurer pays."""
+        self.series: dict[str, float] = {}
+
+    def settle(self, period: int, exposures: Callable[[], csr_array] | None) -> None:
+        """Without `exposures`, each bank fails alone and at no cost, as in the papers."""
+        banks, insurer = self._banks, self._insurer
+        if exposures is None:
+            banks.closed = banks.failed
+            if lost := insurer.parameters.lending_lost:
+                banks.open_share = 1.0 - lost * banks.failed
+            insurer.resolve(banks)
+        else:
+            owned, short = np.maximum(banks.surplus, 0.0).sum(), banks.shortfall.sum()
+            insurer.collect_premiums(banks)
+            self.aftermath = resolve(banks, insurer, exposures)
+            insurer.resolve(banks)
+            self.costs = float(self.aftermath.costs.sum())
+            self.shareholder_losses = float(owned - np.maximum(banks.surplus, 0.0).sum())
+            self.depositor_losses = float(banks.shortfall.sum() - short)
+            self.series = self._measure()
+        if period > 0:
+            self.log.record(period, banks, insurer.covered, self.aftermath)
+
+    def accounts(self, weight: float) -> Accounts:
+        """Failures move losses about, and add to them only their recorded costs."""
+        borne = self.shareholder_losses + self.depositor_losses
+        return {"failed banks": (weight * self.costs, weight * borne)}
+
+    def _measure(self) -> dict[str, float]:
+        banks, insurer = self._banks, self._insurer
+        loans, insured = banks.loans.sum() or 1.0, insurer.insured_deposits or 1.0
+        return {
+            "contagion_failure_rate": np.count_nonzero(self.aftermath.contagion) / len(banks),
+            "default_costs": self.costs / loans,
+            "uninsured_losses": max(banks.shortfall.sum() - insurer.payout, 0.0) / loans,
+            "insurer_premiums": insurer.premiums / insured,
+            "insurer_fund": insurer.fund / insured,
+            "fiscal_backstop": insurer.backstop / loans,
+        }

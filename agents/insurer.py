@@ -1,0 +1,136 @@
+"""The deposit insurer: its premiums, its fund, and what it does with a failed bank."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr
+
+from agents.engine.columns import Column
+from agents.roles import Agent, checked
+
+PerBank: TypeAlias = NDArray[np.float64]
+
+RISK_WEIGHTS = (0.5, 2.0)
+"""The widest range in the EBA's guidelines on contributions (EBA/GL/2015/10)."""
+REMEMBERED_PERIODS = 100
+NO_BUYER = -1
+
+
+class DepositInsurer(Agent):
+    """Pays the depositors of failed banks.
+
+    Its fund is lent to the treasury, as real ones are. So `taxes`, the cash that households hand
+    over, is payouts less premiums, and the fund decides only when a payout is a fiscal gift.
+    """
+
+    role = "insurer"
+
+    payout = Column(float)
+    """Paid to failed banks' creditors this period."""
+    premiums = Column(float)
+    """Collected this period."""
+    taxes = Column(float)
+    fund = Column(float)
+    backstop = Column(float)
+    """The part of this period's payout that the fund could not meet."""
+    insured_deposits = Column(float)
+    periods_watched = Column(int)
+
+    covered: PerBank
+    """This period's payout, by bank."""
+
+    def cover(self, shortfalls: PerBank) -> PerBank:
+        """What to pay of each bank's shortfall: the insured part, or all if the bank stays open."""
+        if not self.model.has_safety_net:
+            return shortfalls
+        banks = self.model.banks
+        return shortfalls * np.where(banks.closed, banks.insured_share, 1.0)
+
+    def set_premiums(self, banks: Any) -> PerBank:
+        """The coming period's premiums, per unit of each bank's deposits."""
+        given = self.parameters
+        if given.insurance_premium == "fair":
+            return banks.insured_share * self.expected_losses(banks)
+        if self.fund_is_full():
+            return np.zeros(len(banks))
+        rates = banks.insured_share * given.premium_rate / self.model.periods_per_year
+        return rates * self.risk_weights(banks) if given.insurance_premium != "flat" else rates
+
+    def expected_losses(self, banks: Any) -> PerBank:
+        """A failure's chance times its cost, per unit of deposits. Contagion is left out.
+
+        It takes a bank's result to be normal, with the variance that it has shown so far.
+        """
+        spread = np.sqrt(banks.result_variance) * banks.loans
+        known = (spread > 0.0) & (banks.deposits > 0.0)
+        distance = np.divide(banks.equity, spread, out=np.full(len(banks), 40.0), where=known)
+        chance = ndtr(-distance)
+        hole = spread * (np.exp(-0.5 * distance**2) / np.sqrt(2.0 * np.pi) - distance * chance)
+        per_deposit = np.divide(hole, banks.deposits, out=np.zeros(len(banks)), where=known)
+        return per_deposit + self.cost_of_closing(chance, per_deposit)
+
+    def cost_of_closing(self, chance: PerBank, hole: PerBank) -> PerBank:
+        """The default costs that go with an expected hole, both per unit of deposits."""
+        given = self.parameters
+        return (1.0 - given.spared_share) * given.default_cost * np.maximum(chance - hole, 0.0)
+
+    def risk_weights(self, banks: Any) -> PerBank:
+        """Expected losses over their mean, within bounds, scaled to raise what a flat rate does."""
+        insured, losses = banks.insured_share * banks.deposits, self.expected_losses(banks)
+        if not insured @ losses > 0.0:
+            return np.ones(len(banks))
+        weights = np.clip(losses / np.average(losses, weights=insured), *RISK_WEIGHTS)
+        return weights / np.average(weights, weights=insured)
+
+    def find_buyers(self, banks: Any) -> NDArray[np.int64]:
+        """For each bank, the row of its buyer. A sound bank buys one failed bank, if no larger.
+
+        The largest failures are sold first, so in a wave the buyers run out.
+        """
+        buyers, sizes = np.full(len(banks), NO_BUYER), banks.surplus + banks.owed
+        by_size = np.argsort(-sizes, kind="stable")
+        sound = ~banks.failed & (banks.surplus > 0.0)
+        bidders, next_bidder = by_size[sound[by_size]].tolist(), 0
+        for row in by_size[banks.failed[by_size]].tolist():
+            if next_bidder < len(bidders) and sizes[bidders[next_bidder]] >= sizes[row]:
+                buyers[row] = bidders[next_bidder]
+                next_bidder += 1
+        return buyers
+
+    def fund_is_full(self) -> bool:
+        target = self.parameters.fund_target
+        return bool(target) and self.fund >= target * self.insured_deposits
+
+    def price_cover(self, banks: Any) -> None:
+        """Tell each bank its premium."""
+        if self.parameters.insurance_premium != "none":
+            banks.premium = checked(self, "set_premiums", self.set_premiums(banks))
+
+    def collect_premiums(self, banks: Any) -> None:
+        """Take what banks have just paid, and note their results. The fund starts full."""
+        given = self.parameters
+        self.premiums = float(banks.premium @ banks.deposits)
+        self.insured_deposits = float(banks.insured_share @ banks.deposits)
+        if not self.periods_watched:
+            self.fund = given.fund_target * self.insured_deposits
+        self.periods_watched += 1
+        if given.insurance_premium in ("fair", "risk-based"):
+            lent, variance = banks.loans > 0.0, banks.result_variance
+            results = (banks.surplus - banks.equity)[lent] / banks.loans[lent]
+            weight = 1.0 / min(self.periods_watched, REMEMBERED_PERIODS)
+            variance[lent] += weight * (results**2 - variance[lent])
+
+    def resolve(self, banks: Any) -> None:
+        """Make good the period's failures: from premiums and the fund, and then from taxes."""
+        given, shortfalls, means = self.parameters, banks.shortfall, self.fund + self.premiums
+        covered = checked(self, "cover", self.cover(shortfalls.copy()), shortfalls)
+        self.covered = np.broadcast_to(covered, shortfalls.shape)
+        payout = float(self.covered.sum())
+        if payout > means and not given.backstop:
+            self.covered, payout = self.covered * (means / payout), means
+        self.payout, self.taxes = payout, payout - self.premiums
+        self.backstop = max(payout - means, 0.0)
+        # Premiums that would lift the fund above its target go to the treasury.
+        most = max(self.fund, given.fund_target * self.insured_deposits)
+        self.fund = min(max(means - payout, 0.0), most)

@@ -1,0 +1,35 @@
+"""The insurer of the relationship economy, which knows the law of banks' losses."""
+
+from typing import Any
+
+import numpy as np
+
+from agents import insurer
+from agents.default_rates import chance_below, expected_headroom
+from agents.insurer import PerBank
+
+BASIS_POINT = 4
+"""Decimal places. Banks work out their rates anew for every premium that they have not met."""
+
+
+class DepositInsurer(insurer.DepositInsurer):
+    def set_premiums(self, banks: Any) -> PerBank:
+        """Quoted in whole basis points, and before new banks choose their capital."""
+        return super().set_premiums(banks).round(BASIS_POINT)
+
+    def expected_losses(self, banks: Any) -> PerBank:
+        """Of a diversified book. A new bank is taken to act as the last in its place did."""
+        given = self.parameters
+        probability = banks.each("default_probability")
+        rate = np.where(banks.is_new, banks.first_rate, given.success_return)
+        capital = np.maximum(banks.is_new * banks.opening_capital, banks.requirement)
+        loss = given.loss_given_default + rate
+        bearable = (capital + rate - given.setup_cost * banks.is_new) / loss
+        risks = [
+            (*each, given.book_correlation) for each in zip(bearable, probability, strict=True)
+        ]
+        chance = 1.0 - np.array([chance_below(*each) for each in risks])
+        headroom = np.array([expected_headroom(*each) for each in risks])
+        excess = np.maximum(headroom - bearable + probability, 0.0)
+        hole = loss * excess / np.maximum(1.0 - capital, 1e-9)
+        return hole + self.cost_of_closing(chance, hole)
