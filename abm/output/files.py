@@ -34,9 +34,10 @@ def report_files(report: Report) -> dict[str, str]:
 
 
 def _csv(table: pd.DataFrame) -> str:
-    texts = table.select_dtypes(exclude=["number", "bool"])
-    safe = table.assign(**{name: column.map(_inert) for name, column in texts.items()})
-    return safe.to_csv(index=False, lineterminator="\n")
+    safe = table.copy()
+    for name, column in table.select_dtypes(exclude=["number", "bool"]).items():
+        safe[name] = column.map(_inert)
+    return safe.rename(columns=_inert).to_csv(index=False, lineterminator="\n")
 
 
 def _inert(cell: Any) -> Any:

@@ -1,5 +1,6 @@
 """Printing a report as plain text, which reads the same in a terminal and in a log."""
 
+import re
 import shutil
 import textwrap
 
@@ -10,7 +11,8 @@ def as_plain_text(report: Report) -> str:
     parts = ["\n".join([report.title, *map(_wrapped, report.lead)])]
     parts += [_table(table) for table in report.tables if table.in_terminal]
     parts += [_wrapped(f"Note: {note}") for note in report.notes]
-    return "\n\n".join(parts)
+    # A control character in a user's text could move the cursor or recolour the terminal.
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", "\n\n".join(parts))
 
 
 def _table(table: Table) -> str:

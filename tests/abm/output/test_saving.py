@@ -8,6 +8,7 @@ import pytest
 
 import abm
 from abm.output.report import Chart, Panel, Report, Table, Trace
+from abm.output.terminal import as_plain_text
 
 
 def report(name="numbers", text="plain"):
@@ -74,3 +75,14 @@ def test_text_stays_text(tmp_path):
     report(text="=1+1<b>$\\x$").save(tmp_path)
     assert "<b>" not in (tmp_path / "report.html").read_text()
     assert (tmp_path / "numbers.csv").read_text().splitlines()[1] == "'=1+1<b>$\\x$,-1.5"
+
+
+def test_a_name_that_heads_a_column_stays_text(tmp_path):
+    Report(title="Losses", data={"losses": pd.DataFrame({"=1+1": [-1], 2: ["@x"]})}).save(tmp_path)
+    assert (tmp_path / "losses.csv").read_text() == "'=1+1,2\n-1,'@x\n"
+
+
+def test_a_name_cannot_steer_the_terminal():
+    printed = as_plain_text(report(text="=1+1<b>[red]\x1b[2J"))
+    assert "=1+1<b>[red]" in printed
+    assert "\x1b" not in printed
