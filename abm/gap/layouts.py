@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from abm.gap.cells import DATE_FORMS, Observation, is_date, is_number
-from abm.gap.rows import Row
+from abm.gap.cells import Observation, is_number
+from abm.inputs.dates import DATE_FORMS, is_date
+from abm.inputs.sheet import Row
 from regulation.errors import InputError, unknown_name
 
 COUNTRY, DATA_TYPE, RATIO_TYPE = "BORROWERS_CTY", "CG_DTYPE", "A"
@@ -61,7 +62,7 @@ def _from_plain(rows: Sequence[Row], country: str | None) -> Found:
     if not numbered:
         raise InputError(f"Its layout is unknown: no row has a date and a number. {LAYOUTS}")
     if not any(is_date(cell) for index in numbered for cell in rows[index].cells):
-        line, cells = rows[numbered[0]]
+        _, line, cells = rows[numbered[0]]
         raise InputError(
             f"Its layout is unknown: line {line} starts with {cells[0]!r}, and no row has a date "
             f"beside a number. {LAYOUTS}"

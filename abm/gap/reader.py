@@ -1,13 +1,17 @@
 """An unbroken yearly or quarterly series of credit-to-GDP ratios, from a file."""
 
+import unicodedata
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from abm.gap.cells import DATE_FORMS, Observation, is_date, month_of, ratios_of
+from abm.gap.cells import Observation, ratios_of
 from abm.gap.layouts import find_series
-from abm.gap.rows import rows_of
+from abm.inputs.dates import DATE_FORMS, is_date, month_of
+from abm.inputs.files import bytes_of
+from abm.inputs.sheet import Row
+from abm.inputs.text import text_sheet
 from regulation.errors import InputError
 
 
@@ -27,7 +31,7 @@ class Calendar(NamedTuple):
 
 
 def read_ratios(path: Path, country: str | None) -> Ratios:
-    observations, country, notes = find_series(rows_of(path), country)
+    observations, country, notes = find_series(_rows_of(path), country)
     for line, when, _ in observations:
         if not is_date(when):
             raise InputError(
@@ -43,6 +47,18 @@ def read_ratios(path: Path, country: str | None) -> Ratios:
     if blank:
         notes.append(f"Dates with no ratio were left out, the first on line {blank[0].line}.")
     return Ratios(calendar.dates, percent, calendar.periods_per_year, country, notes + order)
+
+
+def _rows_of(path: Path) -> list[Row]:
+    """Every row that is no # comment, with full-width digits and the like made plain."""
+    rows = [
+        row._replace(cells=[unicodedata.normalize("NFKC", cell) for cell in row.cells])
+        for row in text_sheet(bytes_of(path)).rows
+        if not row.is_comment
+    ]
+    if not rows:
+        raise InputError("It is empty.")
+    return rows
 
 
 def _only_calendar(given: Sequence[Observation]) -> tuple[Calendar, list[str]]:

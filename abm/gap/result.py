@@ -10,6 +10,7 @@ import pandas as pd
 
 from abm.gap.reader import read_ratios
 from abm.gap.report import gap_report
+from abm.inputs.files import naming
 from abm.output.report import Report, Result
 from regulation.errors import InputError
 from regulation.gap import buffer_guide, credit_gap
@@ -40,10 +41,8 @@ class CreditGap(Result):
 def measure_gap(file: str | os.PathLike[str], country: str | None = None) -> CreditGap:
     """The gap and the guide, from the BIS download or a file of dates and ratios in percent."""
     path = Path(file)
-    try:
+    with naming(path):
         read = read_ratios(path, country)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     settling = SETTLING_YEARS * read.periods_per_year
     if len(read.dates) <= settling:
         raise InputError(

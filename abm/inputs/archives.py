@@ -1,0 +1,42 @@
+"""Zip archives, which hold workbooks and some downloads."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from abm.inputs.sheet import LARGEST_FILE
+from regulation.errors import InputError
+
+ZIP = b"PK\x03\x04"
+
+
+@contextmanager
+def opened(raw: bytes) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            yield archive
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError) as error:
+        raise InputError(f"It is a zip archive that cannot be opened: {error}.") from None
+
+
+def only_csv(raw: bytes) -> bytes:
+    with opened(raw) as archive:
+        names = [
+            name
+            for name in archive.namelist()
+            if name.lower().endswith(".csv") and not name.startswith("__MACOSX")
+        ]
+        if len(names) != 1:
+            raise InputError(
+                f"It is a workbook or an archive with {len(names)} CSV files. "
+                "Save the table as one CSV file."
+            )
+        with archive.open(names[0]) as file:
+            unpacked = file.read(LARGEST_FILE + 1)
+    if len(unpacked) > LARGEST_FILE:
+        raise InputError(f"It may have at most {LARGEST_FILE:,} bytes.")
+    return unpacked

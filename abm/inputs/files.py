@@ -1,0 +1,44 @@
+"""Opening a table, whose format is told by its content and not by its name."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from abm.inputs.parquet import parquet_sheet
+from abm.inputs.sheet import LARGEST_FILE, Sheet
+from abm.inputs.text import text_sheet
+from abm.inputs.workbooks import workbook_kind, workbook_sheet
+from regulation.errors import InputError
+
+
+def bytes_of(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise InputError(f"It cannot be read: {error.strerror}.") from None
+    if len(raw) > LARGEST_FILE:
+        raise InputError(f"It may have at most {LARGEST_FILE:,} bytes.")
+    return raw
+
+
+def sheet_of(raw: bytes, fits: Callable[[Sheet], bool], name: str | None = None) -> Sheet:
+    """The file's table. Of a workbook's sheets, the one named, or else the only one that `fits`."""
+    if kind := workbook_kind(raw):
+        sheet = workbook_sheet(raw, kind, fits, name)
+    elif name is not None:
+        raise InputError(f"It is not a workbook, so it has no sheet {name!r}.")
+    else:
+        sheet = parquet_sheet(raw) if raw.startswith(b"PAR1") else text_sheet(raw)
+    if not sheet.rows:
+        raise InputError("It is empty.")
+    return sheet
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Put the file's name before any complaint about it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
