@@ -48,6 +48,16 @@ RULING_MEASURES = {
     "banks_below_minimum": Measure("Old banks whose lending is limited"),
 }
 """Series that a run has only under a rule with parts."""
+SAFETY_NET_MEASURES = {
+    "contagion_failure_rate": Measure("Failures from contagion a period"),
+    "default_costs": Measure("Default costs over loans"),
+    "uninsured_losses": Measure("Depositors' losses over loans"),
+    "insurer_premiums": Measure("Premiums a period over insured deposits"),
+    "insurer_fund": Measure("Fund over insured deposits"),
+    "fiscal_backstop": Measure("Taxpayers' part of payouts over loans"),
+}
+"""Series that it has only with a network, default costs or more of an insurer than the paper's."""
+OPTIONAL_MEASURES = RULING_MEASURES | SAFETY_NET_MEASURES
 
 
 @dataclass(frozen=True)

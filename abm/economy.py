@@ -140,6 +140,10 @@ class Economy(mesa.Model, Generic[Given]):
         """Each bank's usual loans, in any unit."""
         return self.entrepreneurs.book_sizes
 
+    def household_wealth(self) -> NDArray[Any]:
+        """Each household's, in any unit."""
+        return self.households.stake
+
     def give_traits(self, generations: int) -> None:
         """Make agents differ, as far as the parameters ask."""
         given, banks, count = self.parameters, self.banks, self.setup.sizes.banks

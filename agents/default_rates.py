@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from agents.engine.compilation import law
+from agents.engine.compilation import inlined_law, law
 from agents.normal import normal_cdf, normal_density, normal_quantile
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
@@ -15,6 +15,14 @@ def default_rate(probability: float, correlation: float, factor: float) -> float
     """The chance that a borrower defaults, given the common factor. Low factors are bad."""
     threshold = normal_quantile(probability) - math.sqrt(correlation) * factor
     return normal_cdf(threshold / math.sqrt(1.0 - correlation))
+
+
+@inlined_law
+def sector_chance(chance: float, concentration: float, factor: float) -> float:
+    """The chance of default, given the luck of a sector that shares part of a borrower's risk."""
+    if concentration > 0.0 and 0.0 < chance < 1.0:
+        return default_rate(chance, concentration, factor)
+    return chance
 
 
 @law

@@ -19,6 +19,7 @@ Network = Literal[
     "minimum-density",
     "own",
 ]
+Premium = Literal["none", "fair", "flat", "risk-based"]
 
 
 class Departures(Parameters):
@@ -62,9 +63,7 @@ class Departures(Parameters):
         0.0, "-", "share", "Of a closed bank's lending, not replaced next period", ge=0, le=1
     )
 
-    insurance_premium: Literal["none", "fair", "flat", "risk-based"] = parameter(
-        "none", "-", "kind", "How the insurer charges"
-    )
+    insurance_premium: Premium = parameter("none", "-", "kind", "How the insurer charges")
     premium_rate: float = parameter(
         0.001, "-", "a year", "Mean flat or risk-based premium on insured deposits", ge=0, le=0.1
     )

@@ -107,12 +107,16 @@ class DepositInsurer(Agent):
         if self.parameters.insurance_premium != "none":
             banks.premium = checked(self, "set_premiums", self.set_premiums(banks))
 
+    def premiums_paid(self, banks: Any) -> float:
+        """All that is due, since premiums come before deposits."""
+        return float(banks.premium @ banks.deposits)
+
     def collect_premiums(self, banks: Any) -> None:
         """Take what banks have just paid, and note their results. The fund starts full."""
         given = self.parameters
-        self.premiums = float(banks.premium @ banks.deposits)
+        self.premiums = self.premiums_paid(banks)
         self.insured_deposits = float(banks.insured_share @ banks.deposits)
-        if not self.periods_watched:
+        if self.model.period <= 0:
             self.fund = given.fund_target * self.insured_deposits
         self.periods_watched += 1
         if given.insurance_premium in ("fair", "risk-based"):

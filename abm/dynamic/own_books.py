@@ -18,13 +18,19 @@ def total(amounts: Values) -> float:
     return amounts if isinstance(amounts, float) else float(amounts.sum())
 
 
+def mean_over(loans: Any, values: Values) -> float:
+    """The mean over all loans of what each bank gave, or one for all."""
+    return values if isinstance(values, float) else float(values @ loans / loans.sum())
+
+
 class OwnBooks:
     """Shows the rule every bank's book, and keeps how far each answer is from the typical one."""
 
     def __init__(self, regulator: Any) -> None:
         self._regulator = regulator
         self.conditions: Conditions | None = None
-        self._gaps: Values = 0.0
+        self.gaps: Values = 0.0
+        """Each bank's requirement less that of the typical book."""
         self._long_run: Values = 0.0
 
     def rate(self, typical: Conditions, own: Mapping[str, Any]) -> bool:
@@ -37,16 +43,11 @@ class OwnBooks:
         )
         if at_rest:
             regulator.open_files(books)
-        planned, self._gaps = self._gaps, regulator.demand(books) - regulator.demand(typical)
-        return bool(np.max(np.abs(self._gaps - planned)) < SETTLED)
+        planned, self.gaps = self.gaps, regulator.demand(books) - regulator.demand(typical)
+        return bool(np.max(np.abs(self.gaps - planned)) < SETTLED)
 
     def requirements(self, typical: float) -> Values:
         if self.conditions is None:
             return typical
-        return np.clip(typical + self._gaps, 0.0, 1.0)
-
-    def mean(self, typical: float, loans: Any) -> float:
-        """The requirement on all loans together."""
-        if self.conditions is None:
-            return typical
-        return float(np.sum(self.requirements(typical) * loans) / loans.sum())
+        ratios = np.clip(typical + self.gaps, 0.0, 1.0)
+        return ratios if np.ndim(ratios) else float(ratios)

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from abm.definition import RULING_MEASURES, Definition, Measure
+from abm.definition import OPTIONAL_MEASURES, Definition, Measure
 from abm.experiments.manifest import manifest_of
+from abm.experiments.spread import failure_table, spread_chart, spread_data
 from abm.output.report import Chart, Kind, Panel, Report, Table, Trace, figure
 from regulation.ruling import Constraint
+from regulation.settings import as_text
 
 if TYPE_CHECKING:
     from abm.experiments.runs import Benchmark, Outcome, Run
@@ -59,7 +61,13 @@ def runs_report(
         banks = pd.concat(panels, names=["rule", "period", "bank"]).reset_index()
         names = {each.value: each.name.lower() for each in Constraint}
         data["banks"] = banks.assign(constraint=pd.Categorical(banks["constraint"].map(names)))
-    in_play = [n for n in RULING_MEASURES if any(run.summary.get(n) for run in runs.values())]
+    data |= spread_data(runs)
+    charts = [_summary_chart(definition, table), _series_chart(first, sources)]
+    given = first.setup.parameters
+    if given.departures() or given.books_differ:
+        extras.append(failure_table(runs))
+        charts.append(spread_chart(runs))
+    in_play = [n for n in OPTIONAL_MEASURES if any(run.summary.get(n) for run in runs.values())]
     return Report(
         title=f"{definition.title}, after {definition.source}",
         lead=lead_lines(runs),
@@ -70,12 +78,12 @@ def runs_report(
                 "All results",
                 definition,
                 table,
-                [*definition.measures, *RULING_MEASURES],
+                [*definition.measures, *OPTIONAL_MEASURES],
                 in_terminal=False,
             ),
             _parameters(first),
         ],
-        charts=[_summary_chart(definition, table), _series_chart(first, sources)],
+        charts=charts,
         notes=merged_notes({text: run.notes for text, run in runs.items()}),
         data=data,
         manifest=manifest_of(command, definition.name, {t: run.setup for t, run in runs.items()}),
@@ -110,11 +118,14 @@ def lead_lines(outcomes: Mapping[str, Outcome]) -> list[str]:
         first.setup.sizes,
         {text: str(each.setup.rule) for text, each in outcomes.items()},
     )
+    left = first.setup.parameters.departures().items()
+    departures = ", ".join(f"{name} = {as_text(value)}" for name, value in left)
     own = ", ".join(each.__name__ for each in first.setup.agents)
     return [
         f"{sizes.entrepreneurs:,} entrepreneurs, {sizes.banks:,} banks and "
         f"{sizes.households:,} households, over {_span(first)}.",
         *(f"{text} = {_breakable(rule)}" for text, rule in rules.items() if text != rule),
+        *[f"Departures from the defaults: {departures}."] * bool(departures),
         *[f"Agents include {own}. The benchmark and the paper describe stock agents."] * bool(own),
     ]
 
@@ -185,7 +196,7 @@ def _statistics(
     for name in names:
         if name in table.index.levels[1]:
             measure, by_rule = (
-                {**RULING_MEASURES, **definition.measures}[name],
+                {**OPTIONAL_MEASURES, **definition.measures}[name],
                 table.xs(name, level="statistic"),
             )
             rows.append((_heading(measure),))

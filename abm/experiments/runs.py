@@ -8,10 +8,12 @@ from typing import Any
 import pandas as pd
 
 from abm.definition import Definition
+from abm.distributions import distributions_of
 from abm.economy import Economy, Setup
 from abm.experiments import presentation
 from abm.experiments.moments import run_moments
 from abm.experiments.uncertainty import FEWEST_BLOCKS, leave_out_blocks, standard_errors
+from abm.failures import MOST_RECORDED
 from abm.output.report import Report, Result, records
 from abm.progress import Progress, silently
 from abm.scenario_files import scenario_from
@@ -71,6 +73,10 @@ class Run(Outcome):
     bank_panel: pd.DataFrame | None
     forecast_errors: pd.DataFrame
     """Outcomes less the forecasts of a period before; relative to normal levels, if any."""
+    failures: pd.DataFrame
+    """One row a failure: its period, bank, cause, resolution and costs."""
+    distributions: pd.DataFrame
+    """By percentile: over agents in the last period, and of failures and payouts over periods."""
 
     @cached_property
     def std_errors(self) -> pd.Series:
@@ -109,6 +115,8 @@ class Run(Outcome):
             "benchmark": self.benchmark.summary.to_dict() if self.benchmark else None,
             "forecast_errors": records(self.forecast_errors.reset_index()),
             "moments": records(self.moments.reset_index()),
+            "distributions": self.distributions.reset_index().to_dict("list"),
+            "failures": records(self.failures),
         }
 
     def report(self) -> Report:
@@ -169,6 +177,8 @@ def simulate(limit: Benchmark, progress: Progress = silently) -> Run:
         notes.append(f"This run saw no event for {', '.join(rare)}, so 0 is no estimate.")
     if not setup.shocks and setup.periods < FEWEST_BLOCKS * definition.memory:
         notes.append(f"Standard errors need {FEWEST_BLOCKS * definition.memory} periods or more.")
+    if (failures := model.safety_net.log.count) > MOST_RECORDED:
+        notes.append(f"Of {failures:,} failures, only the first {MOST_RECORDED:,} are listed.")
     panel = model.datacollector.get_agent_vars_dataframe() if setup.bank_panel else None
     return Run(
         definition,
@@ -180,6 +190,8 @@ def simulate(limit: Benchmark, progress: Progress = silently) -> Run:
         benchmark=limit if limit.exists else None,
         bank_panel=panel,
         forecast_errors=model.forecast_errors.table(),
+        failures=model.failures(),
+        distributions=distributions_of(model, series),
     )
 
 

@@ -8,6 +8,11 @@ from agents.engine.columns import Column
 from agents.engine.kernels import compiled
 
 
+class Offer(NamedTuple):
+    leverage: float
+    surcharge: float
+
+
 class Claim(NamedTuple):
     """What it expects of last quarter's loans at the cutoff called out."""
 
@@ -28,6 +33,8 @@ class Bank(CompliantBank):
 
     bonds = Column(float)
     """Negative if it borrows from the government."""
+    surcharge = Column(float)
+    """Its `extra_cost` on the new loans."""
     safe_rate = Column(float)
     """What its deposits and bonds pay next quarter."""
     collateral = Column(float)
@@ -37,8 +44,12 @@ class Bank(CompliantBank):
     seized = Column(float)
     leavers_equity = Column(float)
     borrowers_net_worth = Column(float)
-    net_worth = Column(float)
-    """When last quarter's loans are settled; negative if it failed."""
+    leverage = Column(float)
+    """The assets that it allows per unit of a borrower's net worth."""
+    debt_share = Column(float, usual=1.0)
+    """What its borrowers owe, over what they would with all the loans that they wanted."""
+    requirement_gap = Column(float, usual=0.0)
+    """Its requirement less that of the typical book."""
 
     def choose_loan_rate(self) -> float:
         """The cost of funding one more unit of loans [9, 21]."""
@@ -46,15 +57,28 @@ class Bank(CompliantBank):
         equity = market.marginal_requirement + self.capital_ratio() - self.requirement
         return market.deposit_rate + equity * (market.equity_return - market.deposit_rate)
 
+    def extra_cost(self) -> float:
+        """What it adds to the going rate, for its own requirement and its premium."""
+        market = self.market
+        dearer = self.requirement_gap * (market.equity_return - market.deposit_rate)
+        return dearer + self.premium * market.deposits_per_loan
+
     def choose_leverage(self) -> float:
-        """Lend as much as earns the going rate at the planned cutoff."""
+        """Lend as much as earns its rate at the planned cutoff."""
         given, market = self.parameters, self.market
-        lent, seized = shares_at(market.planned_cutoff, given.return_sd)
+        lent, seized = shares_at(market.planned_cutoff, given.return_sd * self.risk)
         pledged = (lent - given.monitoring_cost * seized) * market.expected_capital_return
-        return market.loan_rate / (market.loan_rate - pledged)
+        rate = market.loan_rate + self.extra_cost()
+        return rate / (rate - pledged)
+
+    def offer(self) -> Offer:
+        """A bank that has just been closed leaves its borrowers only part of their loans."""
+        leverage = self.choose_leverage()
+        return Offer(leverage - (1.0 - self.open_share) * (leverage - 1.0), self.extra_cost())
 
     def claim(self) -> Claim:
-        lent, seized = shares_at(self.market.cutoff, self.parameters.return_sd)
+        cutoff = self.market.cutoff * self.debt_share
+        lent, seized = shares_at(cutoff, self.parameters.return_sd * self.risk)
         assets = self.market.capital_payoff * self.collateral
         return Claim(lent * assets - self._monitoring_bill(seized * assets), seized * assets)
 
@@ -62,9 +86,8 @@ class Bank(CompliantBank):
         """Book its own borrowers' payments, and fail if it cannot then pay its depositors."""
         bill = self._monitoring_bill(self.seized)
         redeemed, owed = self.safe_rate * self.bonds, self.safe_rate * self.deposits
-        self.net_worth = self.repaid - bill + redeemed - owed
-        self.face_depositors(self.repaid - bill + redeemed, owed)
-        return Settlement(max(self.net_worth, 0.0), bill, redeemed, owed)
+        self.face_depositors(self.repaid - bill + redeemed - self.premium * self.deposits, owed)
+        return Settlement(max(self.surplus, 0.0), bill, redeemed, owed)
 
     def raise_funds(self) -> None:
         """Issue shares, take deposits, and put what is not lent into bonds [6]."""
@@ -72,6 +95,8 @@ class Bank(CompliantBank):
         self.deposits = self.market.deposits_per_loan * self.loans
         self.bonds = self.deposits + self.equity - self.loans
         self.safe_rate = self.market.deposit_rate
+        if self.parameters.lending_lost > 0.0:
+            self.debt_share = (1.0 - 1.0 / self.leverage) / (1.0 - 1.0 / self.choose_leverage())
 
     def _monitoring_bill(self, seized: float) -> float:
         """A steady charge is a retainer: households, who monitor, bear any cost beyond it."""

@@ -36,9 +36,9 @@ class Contract:
     """The assets over net worth that they then choose."""
 
 
-def contract_at(cutoff: Values, parameters: AcceleratorParameters) -> Contract:
-    """The contract with this cutoff."""
-    spread, cost = parameters.return_sd, parameters.monitoring_cost
+def contract_at(cutoff: Values, parameters: AcceleratorParameters, risk: Values = 1.0) -> Contract:
+    """The contract with this cutoff, for borrowers `risk` times as risky as usual."""
+    spread, cost = risk * parameters.return_sd, parameters.monitoring_cost
     score = np.log(cutoff) / spread + spread / 2.0
     defaulting, repaying, seized = ndtr(score), ndtr(-score), ndtr(score - spread)
     lender_share = seized + cutoff * repaying

@@ -13,7 +13,6 @@ RETURN, STAY = stream("own return"), stream("staying in business")
 
 class Plan(NamedTuple):
     net_worth: float
-    assets: float
     leavers_equity: float
     bid: float
     """The loan rate at which it would choose the planned cutoff."""
@@ -52,32 +51,35 @@ class Entrepreneur(roles.Entrepreneur):
 
     def own_return(self) -> float:
         """What its capital earned this quarter, over what capital earned in general."""
-        return self.draw_lognormal(RETURN, self.parameters.return_sd)
+        return self.draw_luck(RETURN, self.parameters.return_sd, True)
 
     def chance_of_staying(self) -> float:
         return self.parameters.survival_rate
 
     def choose_assets(self, net_worth: float) -> float:
         """As much as its bank will finance [1]."""
-        return self.market.leverage * net_worth
+        return self.bank.leverage * net_worth
 
     def bid_for_loan(self) -> float:
         """The loan rate at which more leverage is just worth the higher cutoff it brings [1]."""
         given, cutoff = self.parameters, self.market.planned_cutoff
-        lent, seized = shares_at(cutoff, given.return_sd)
-        gain = lenders_gain(cutoff, given.return_sd, given.monitoring_cost)
+        spread = given.return_sd * self.bank.risk
+        lent, seized = shares_at(cutoff, spread)
+        gain = lenders_gain(cutoff, spread, given.monitoring_cost)
         worth = (1.0 - lent) * gain + lent - given.monitoring_cost * seized
-        return self.market.expected_capital_return * worth
+        return self.market.expected_capital_return * worth - self.bank.surcharge
 
     def plan(self) -> Plan:
-        """What it expects to have and to buy, before it learns its own return."""
-        given, market = self.parameters, self.market
-        lent, _ = shares_at(market.cutoff, given.return_sd)
-        capital = self._after_pooling(self.capital, market.mean_capital)
-        equity = (1.0 - lent) * market.capital_payoff * capital
+        """What it expects to have, before it learns its own return."""
+        market = self.market
+        lent, _ = shares_at(self._cutoff(), self.parameters.return_sd * self.bank.risk)
+        equity = (1.0 - lent) * market.capital_payoff * self.capital
         kept = self.chance_of_staying() * equity
-        net_worth = kept + market.entrepreneur_wage
-        return Plan(net_worth, self.choose_assets(net_worth), equity - kept, self.bid_for_loan())
+        return Plan(kept + self.size * market.entrepreneur_wage, equity - kept, self.bid_for_loan())
+
+    def plan_assets(self) -> float:
+        """What it then expects to buy."""
+        return self.choose_assets(self._after_pooling(self.plan().net_worth))
 
     def learn_return(self) -> None:
         self.luck = self.own_return()
@@ -86,12 +88,12 @@ class Entrepreneur(roles.Entrepreneur):
         """Pay up or hand everything over; then stay or leave, and earn a wage."""
         market = self.market
         usual = market.capital_payoff * self.capital
-        assets, owed = self.luck * usual, market.cutoff * usual
+        assets, owed = self.luck * usual, self._cutoff() * usual
         defaults = assets < owed
         repaid = assets if defaults else owed
         equity = assets - repaid
         kept = equity if self.befalls(STAY, self.chance_of_staying()) else 0.0
-        self.net_worth = net_worth = kept + market.entrepreneur_wage
+        self.net_worth = net_worth = kept + self.size * market.entrepreneur_wage
         return Repayment(defaults, repaid, assets if defaults else 0.0, equity - kept, net_worth)
 
     def order_capital(self) -> float:
@@ -109,10 +111,12 @@ class Entrepreneur(roles.Entrepreneur):
     def holdings(self) -> Holdings:
         return Holdings(self.capital, self.net_worth)
 
-    def _stake(self) -> float:
-        market = self.market
-        return self._after_pooling(market.insurance_factor * self.net_worth, market.mean_net_worth)
+    def _cutoff(self) -> float:
+        return self.market.cutoff * self.bank.debt_share
 
-    def _after_pooling(self, own: float, mean: float) -> float:
+    def _stake(self) -> float:
+        return self._after_pooling(self.market.insurance_factor * self.net_worth)
+
+    def _after_pooling(self, own: float) -> float:
         pooled = self.parameters.wealth_pooling
-        return (1.0 - pooled) * own + pooled * mean
+        return (1.0 - pooled) * own + pooled * self.size * self.market.mean_net_worth

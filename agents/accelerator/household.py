@@ -47,6 +47,8 @@ class Household(roles.Household):
         """
         market = self.market
         earnings = market.wage * self.choose_hours() + market.deposit_payoff * self.deposits
-        self.deposits, self.equity = self.choose_deposits(), market.equity_each
-        self.consumption = earnings + market.transfers_each - self.deposits - self.equity
+        self.deposits = self.stake * self.choose_deposits()
+        self.equity = self.stake * market.equity_each
+        income = earnings + self.stake * market.transfers_each
+        self.consumption = income - self.deposits - self.equity
         return self.consumption

@@ -35,12 +35,10 @@ class Market:
     deposit_rate: float = 0.0
     """Bonds pay the same."""
     equity_return: float = 0.0
-    leverage: float = 0.0
-    """The assets that banks allow per unit of net worth."""
     marginal_requirement: float = 0.0
     """The equity that one more unit of loans needs."""
-    mean_capital: float = 0.0
-    """What entrepreneurs brought into the quarter."""
+    mean_net_worth: float = 0.0
+    """Entrepreneurs': what they expect, until last quarter's loans are settled."""
 
     expected_capital_return: float = 0.0
     expected_consumption: float = 0.0
@@ -49,7 +47,6 @@ class Market:
     expected_sales_value: float = 0.0
 
     # Known once last quarter's loans are settled.
-    mean_net_worth: float = 0.0
     insurance_factor: float = 0.0
     """Net worth after households have borne their part of the joint luck, over that before."""
     allotted_share: float = 0.0

@@ -21,11 +21,15 @@ class Bank(CompliantBank):
 
     repayment = Column(float)
 
+    def chance_of_failing(self) -> float:
+        """This period, before its sector's luck is known."""
+        return min(self.risk * self.market.failure_rate * self.market.period_length, 1.0)
+
     def expected_profit(self) -> float:
         """Per unit of loans, beyond the return that shareholders ask [16]."""
         market, length, ratio = self.market, self.market.period_length, self.capital_ratio()
-        owed = (1.0 + market.deposit_rate * length) * (1.0 - ratio) + market.premium
-        paid = (1.0 - market.failure_rate * length) * owed
+        owed = (1.0 + market.deposit_rate * length + self.premium) * (1.0 - ratio)
+        paid = (1.0 - self.chance_of_failing()) * owed
         asked = (1.0 + market.equity_return * length) * ratio
         return 1.0 + market.loan_rate * length - paid - asked
 
@@ -37,7 +41,7 @@ class Bank(CompliantBank):
         """Pay depositors first, then the insurer, then shareholders, for as long as funds last."""
         market = self.market
         owed = (1.0 + market.deposit_rate * market.period_length) * self.deposits
-        self.face_depositors(self.repayment, owed)
         left = max(self.repayment - owed, 0.0)
-        premium = min(market.premium * self.loans, left)
+        premium = min(self.premium * self.deposits, left)
+        self.face_depositors(self.repayment - premium, owed)
         return Settlement(owed - self.shortfall, premium, left - premium)

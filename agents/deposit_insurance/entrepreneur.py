@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from agents import roles
+from agents.default_rates import sector_chance
 from agents.draws import stream
 from agents.engine.columns import Column
 from agents.engine.kernels import compiled
@@ -47,20 +48,22 @@ class Entrepreneur(roles.Entrepreneur):
 
     def plan(self) -> Plan:
         survival = 1.0 - self.failure_rate() * self.market.period_length
-        output = self.production(self.market.workers_per_firm)
+        output = self.production(self.market.workers_per_loan * self.loan)
         goods = output + self._principal_left()
         repayment = goods - self.wage_bill(output)
         return Plan(survival * output, survival * repayment, survival * goods)
 
     def try_project(self) -> None:
-        self.failed = self.befalls(FAILURE, self.failure_rate() * self.market.period_length)
+        chance = self.bank.risk * self.failure_rate() * self.market.period_length
+        shared = self.parameters.sector_concentration
+        self.failed = self.befalls(FAILURE, sector_chance(chance, shared, self.bank.sector_factor))
 
     def produce(self) -> None:
         """Pay the workers, and hand the bank all that is left [10]."""
         if self.failed:
             self.output = self.goods = self.wages = self.repayment = 0.0
         else:
-            self.output = self.production(self.market.workers_per_firm)
+            self.output = self.production(self.market.workers_per_loan * self.loan)
             self.goods = self.output + self._principal_left()
             self.wages = self.wage_bill(self.output)
             self.repayment = self.goods - self.wages

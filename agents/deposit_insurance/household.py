@@ -64,4 +64,5 @@ class Household(roles.Household):
         self.utility = self.enjoy(self.consumption, self.deposits)
         shares = self.assets - self.deposits
         returned = market.deposit_payoff * self.deposits + market.equity_payoff * shares
-        self.assets = returned + market.income_each - market.period_length * self.consumption
+        income = self.stake * market.income_each
+        self.assets = returned + income - market.period_length * self.consumption

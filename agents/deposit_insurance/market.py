@@ -22,11 +22,9 @@ class Market:
     loan_rate: float = 0.0
     """What a loan is expected to earn, failures included."""
     deposit_rate: float = 0.0
-    premium: float = 0.0
-    """What a bank that survives this period owes the insurer, per unit of loans."""
     deposit_share: float = 0.0
     """Of the claims that banks sell. The rest are shares."""
-    workers_per_firm: float = 0.0
+    workers_per_loan: float = 0.0
 
     expected_marginal_utility: float = 0.0
     expected_equity_return: float = 0.0

@@ -1,6 +1,8 @@
 """The parameters of the deposit-insurance economy (Catalan and Ganapolsky 2005)."""
 
-from agents.departures import Departures
+from collections.abc import Mapping
+
+from agents.departures import Departures, Premium, departure
 from agents.parameters import parameter
 
 
@@ -37,6 +39,19 @@ class DepositInsuranceParameters(Departures):
     periods_per_year: int = parameter(
         52, "1/dt", "count", "Periods in a year; below 52 they distort responses", ge=1, le=1000
     )
+
+    insurance_premium: Premium = departure("insurance_premium", "fair")
+
+    @classmethod
+    def meaningless(cls) -> Mapping[str, str]:
+        return {
+            "loan_size_spread": "a bank makes one loan. Use bank_sizes.",
+            "lending_lost": "households lend all that they own, through whichever banks stand.",
+        }
+
+    @property
+    def banks_differ(self) -> bool:
+        return self.books_differ or self.insurance_premium != "fair"
 
     @property
     def period_length(self) -> float:

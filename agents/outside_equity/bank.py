@@ -55,6 +55,12 @@ class Bank(roles.Bank):
     """On firms' capital, one a unit."""
     shares = Column(float)
     deposits_due = Column(float)
+    collateral = Column(float)
+    """Its firms' capital, after their own luck."""
+    arrears = Column(float)
+    """Losses on other banks, found after its last loans were made. Its owners advanced them."""
+    requirement_gap = Column(float, usual=0.0)
+    """Its legal minimum less that of the typical book."""
     # Plans read only these four, and are linear in them while banks have the same ratios.
     staying_claims = Column(float)
     staying_shares = Column(float)
@@ -83,11 +89,17 @@ class Bank(roles.Bank):
         """As much as it can fund [26]."""
         return self.leverage_limit()
 
+    def bear_luck(self) -> None:
+        """Its outside shares gain and lose with its own assets."""
+        if self.claims > 0.0:
+            self.shares *= self.collateral / self.claims
+        self.claims = self.collateral
+
     def stay_or_exit(self) -> Staying:
         """A bank that failed last quarter is replaced too."""
         stays = 0.0 if self.choose_exit() | self.failed else 1.0
         self.staying_claims, self.staying_shares = stays * self.claims, stays * self.shares
-        self.staying_debt, self.entering = stays * self.deposits_due, 1.0 - stays
+        self.staying_debt, self.entering = stays * (self.deposits_due + self._dues()), 1.0 - stays
         return Staying(self.staying_claims, self.staying_shares, self.staying_debt, self.entering)
 
     def plan(self) -> Plan:
@@ -113,22 +125,31 @@ class Bank(roles.Bank):
     def settle(self) -> Payments:
         """Pay depositors first and outside shareholders next. It fails if it cannot pay both."""
         market = self.market
-        left = market.asset_payoff * self.claims - self.deposits_due
+        self.owed = self.deposits_due
+        self.surplus = left = market.asset_payoff * self.claims - self._dues() - self.owed
         self.failed = left < market.equity_payoff * self.shares
         self.shortfall = max(-left, 0.0)
         to_shareholders = min(max(left, 0.0), market.equity_payoff * self.shares)
         on_exit = self.entering * (max(left, 0.0) - to_shareholders - market.startup_funds)
-        return Payments(self.deposits_due - self.shortfall, to_shareholders + on_exit)
+        return Payments(
+            self.deposits_due - self.shortfall, to_shareholders + on_exit + self.arrears
+        )
 
     def lend(self) -> None:
         """Carry out its plan. Deposits fund what net worth and outside equity do not [14]."""
         market, plan = self.market, self.plan()
-        self.requirement, self.net_worth = market.requirement, plan.net_worth
+        self.requirement = market.requirement + self.requirement_gap
+        self.net_worth = plan.net_worth
         self.loans, self.equity = plan.loans, plan.net_worth + plan.outside_equity
         self.deposits = self.loans - self.equity
         self.claims = plan.loans / market.capital_price
         self.shares = plan.outside_equity / market.equity_price
         self.deposits_due = market.deposit_return * self.deposits
 
+    def _dues(self) -> float:
+        return self.premium * self.deposits + self.arrears
+
     def _outside_ratio(self) -> float:
-        return max(self.choose_outside_ratio(), self.market.requirement)  # [27]
+        return max(
+            self.choose_outside_ratio(), self.market.requirement + self.requirement_gap
+        )  # [27]

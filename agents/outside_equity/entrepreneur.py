@@ -3,8 +3,11 @@
 from typing import NamedTuple
 
 from agents import roles
+from agents.draws import stream
 from agents.engine.columns import Column
 from agents.engine.kernels import compiled
+
+QUALITY = stream("own capital quality")
 
 
 class Production(NamedTuple):
@@ -18,6 +21,11 @@ class Entrepreneur(roles.Entrepreneur):
 
     capital = Column(float)
     output = Column(float)
+
+    def meet_luck(self) -> float:
+        """Its capital turns out better or worse than the rest."""
+        self.capital *= self.draw_luck(QUALITY, self.parameters.firm_risk, True)
+        return self.capital
 
     def choose_hiring(self) -> float:
         """Hours per unit of capital: it hires until one more would just earn its wage [8]."""
@@ -36,5 +44,5 @@ class Entrepreneur(roles.Entrepreneur):
 
     def buy_capital(self) -> float:
         """Take its part of what its bank finances."""
-        self.capital = self.bank.claims / self.bank.borrowers
+        self.capital = self.size * self.bank.claims / self.bank.borrowers
         return self.capital

@@ -1,5 +1,6 @@
 """The parameters of the outside-equity economy (Sato 2020, Table 1)."""
 
+from collections.abc import Mapping
 from typing import Self
 
 from pydantic import model_validator
@@ -63,9 +64,29 @@ class OutsideEquityParameters(Departures):
     loss_given_default: float = parameter(
         0.45, "LGD", "share", "Nominal loss in default that a rule is shown", gt=0, le=1
     )
+    firm_risk: float = parameter(
+        0.0, "-", "log points", "Spread of a firm's own capital quality; agents only", ge=0, le=1
+    )
     constraint_may_slacken: bool = parameter(
         False, "", "switch", "Let the incentive constraint go slack; the paper holds it binding"
     )
+
+    @classmethod
+    def meaningless(cls) -> Mapping[str, str]:
+        by_age = "banks grow with age, so their sizes already have a Pareto tail."
+        return {
+            "bank_sizes": by_age,
+            "bank_size_spread": by_age,
+            "wealth_spread": "consumption follows from prices and habit alone, so a richer "
+            "household would never spend the difference.",
+            "lending_lost": "a failed bank has no net worth, so all its lending is lost anyway.",
+        }
+
+    def idle(self) -> Mapping[str, str]:
+        """Without risks of their own all banks have the same ratios, and none can fail alone."""
+        if self.firm_risk:
+            return super().idle()
+        return dict.fromkeys(Departures.model_fields, "firm_risk above 0, or no bank can fail")
 
     @property
     def unregulated_ratio(self) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scipy.optimize import brentq
 
 from agents import roles
-from agents.default_rates import default_rate
+from agents.default_rates import default_rate, sector_chance
 from agents.engine.columns import Column
 from agents.engine.kernels import compiled
 from agents.errors import NoEquilibriumError
@@ -156,9 +156,7 @@ class Bank(roles.Bank):
         chance = default_rate(
             self.default_probability(), given.correlation, self.market.common_factor
         )
-        if given.sector_concentration > 0.0 and 0.0 < chance < 1.0:
-            return default_rate(chance, given.sector_concentration, self.sector_factor)
-        return chance
+        return sector_chance(chance, given.sector_concentration, self.sector_factor)
 
     def _own(self, probability: float) -> float:
         return min(self.risk * probability, max(probability, HIGHEST_PD))

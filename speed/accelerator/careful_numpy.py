@@ -47,7 +47,7 @@ class CarefulNumpy(AcceleratorEconomy):
     def make_loans(self) -> None:
         market, banks, pooled = self.market, self.banks, self.parameters.wealth_pooling
         kept, shared = (1 - pooled) * market.insurance_factor, pooled * market.mean_net_worth
-        leverage = market.allotted_share * market.leverage
+        leverage = market.allotted_share * banks.leverage[0]
         for capital, net_worth in self._books():
             net_worth *= kept
             net_worth += shared

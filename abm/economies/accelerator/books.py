@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from abm.dynamic.own_books import mean_over
 from abm.ledger import Accounts
 
 if TYPE_CHECKING:
@@ -15,7 +16,12 @@ def accounts(economy: "AcceleratorEconomy") -> Accounts:
     households, holdings = economy.households, economy.entrepreneurs.mean("holdings")
     held = holdings.capital
     borrowed = market.capital_price * held - holdings.net_worth
-    used = sum(economy.spent) + market.investment + economy.spending
+    used = (
+        sum(economy.spent)
+        + market.investment
+        + economy.spending
+        + weight * economy.safety_net.costs
+    )
     return {
         "bank balance sheets": (
             weight * (banks.loans + banks.bonds),
@@ -46,7 +52,7 @@ def measure(economy: "AcceleratorEconomy") -> dict[str, float]:
         "bonds": weight * banks.bonds.sum(),
         "deposits": weight * banks.deposits.sum(),
         "bank_equity": equity,
-        "requirement": economy.requirement,
+        "requirement": mean_over(banks.loans, economy.own_books.requirements(economy.requirement)),
         "capital_ratio": equity / closing.loans,
         "bank_failure_rate": np.count_nonzero(banks.failed) / len(banks),
         "insurer_payout": weight * economy.insurer.payout,

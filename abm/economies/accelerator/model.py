@@ -1,19 +1,21 @@
 """The accelerator economy as a Mesa model."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from abm.benchmarks.accelerator import drivers, solve
 from abm.benchmarks.accelerator.steady import calibrate
 from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
-from abm.economies.accelerator import books, payments, plans
+from abm.economies.accelerator import books, payments, plans, supervision
 from abm.economies.accelerator.plans import Plans
 from abm.economy import Setup
 from abm.ledger import Accounts
 from agents.accelerator import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.accelerator.market import Market
 from agents.accelerator.parameters import AcceleratorParameters
+from agents.engine.answers import Respondents
+from regulation.conditions import Values
 
 CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
 DYNAMICS = Dynamics(solve, drivers)
@@ -38,6 +40,8 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
     plans: Plans
     requirement: float
     closing: Past
+    terms_differ: bool
+    """Whether each bank made an offer of its own."""
 
     def __init__(self, setup: Setup[AcceleratorParameters]) -> None:
         self.calibration = fixed = calibrate(setup.parameters, DYNAMICS.reading(setup).briefed)[0]
@@ -61,7 +65,9 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
         self.hear_news()
         self.open_quarter()
         self.set_policy()
+        self.insurer.price_cover(self.banks)
         self.clear_markets()
+        self.draw_sector_factors()
         self.collect_loans()
         self.settlement = self.banks.total("settle")
         self.resolve_failures()
@@ -76,7 +82,14 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
     def endow(self) -> None:
         normal, banks, sizes = self.normal, self.banks, self.entrepreneurs.book_sizes
         self.entrepreneurs.capital, self.entrepreneurs.net_worth = normal.capital, normal.net_worth
-        self.households.deposits, self.households.equity = normal.deposits, normal.bank_equity
+        if self.parameters.loan_size_spread:
+            self.entrepreneurs.capital *= 1.0 + self.entrepreneurs.extra_size
+        households, stakes = self.households, self.households.stake
+        households.deposits, households.equity = (
+            stakes * normal.deposits,
+            stakes * normal.bank_equity,
+        )
+        self.market.deposits_per_loan, self.surcharges = normal.deposits / normal.loans, 0.0
         banks.collateral, banks.loans = sizes * normal.capital, sizes * normal.loans
         banks.deposits, banks.equity = sizes * normal.deposits, sizes * normal.bank_equity
         banks.bonds, banks.safe_rate = sizes * normal.bonds, normal.deposit_rate
@@ -84,7 +97,6 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
 
     def open_quarter(self) -> None:
         self.past = self.closing
-        self.market.mean_capital = self.past.capital
         self.old_capital = (1 - self.parameters.depreciation) * self.past.capital
         self.productivity = math.exp(self.drivers.productivity)
 
@@ -98,6 +110,15 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
 
     def gather_plans(self) -> Plans:
         return plans.gather(self)
+
+    def borrowers(self, **totals_by_bank: Any) -> Respondents:
+        """The entrepreneurs, pooled bank by bank only if their terms differ."""
+        if self.terms_differ:
+            return self.entrepreneurs.pooled(**totals_by_bank)
+        return self.entrepreneurs.pooled(**{n: float(v.sum()) for n, v in totals_by_bank.items()})
+
+    def describe_books(self) -> dict[str, Values]:
+        return supervision.describe_books(self)
 
     def advice(self) -> str:
         return "More entrepreneurs, luck_insurance or wealth_pooling would steady this economy."
@@ -121,6 +142,7 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
         self.banks.receive(self.entrepreneurs.total_by_bank("invest"))
 
     def carry_forward(self) -> None:
+        self.surcharges = self.weight * float(self.banks.surcharge @ self.banks.loans)
         self.closing = Past(
             capital=self.weight * float(self.banks.collateral.sum()),
             capital_price=self.market.capital_price,

@@ -35,7 +35,7 @@ def allot_capital(economy: "AcceleratorEconomy") -> None:
         raise NoEquilibriumError(
             f"In period {economy.period} entrepreneurs need no loans to buy all capital. {_HINT}"
         )
-    buyers = economy.entrepreneurs.pooled(net_worth=float(economy.banks.borrowers_net_worth.sum()))
+    buyers = economy.borrowers(net_worth=economy.banks.borrowers_net_worth)
     market.allotted_share = assets / buyers.mean("order_capital")
 
 
@@ -49,6 +49,7 @@ def fund_banks(economy: "AcceleratorEconomy") -> None:
         )
     deposits = economy.households.pooled().mean("choose_deposits")
     market.deposits_per_loan = deposits / (economy.weight * float(banks.loans.sum()))
+    banks.requirement = economy.own_books.requirements(economy.requirement)
     banks.do("raise_funds")
 
 
@@ -62,7 +63,8 @@ def pay_households(economy: "AcceleratorEconomy") -> Spent:
 
     retail_profit = plans.output * (1 - plans.price_dispersion / market.markup)
     building_profit = market.capital_price * plans.new_capital - market.investment
-    from_banks = weight * (settlement.dividends + settlement.monitoring_paid) - monitoring
+    dividends = settlement.dividends - economy.safety_net.shareholder_losses
+    from_banks = weight * (dividends + settlement.monitoring_paid) - monitoring
     debt_service = settlement.bonds_redeemed - float(banks.bonds.sum())
     taxes = economy.spending + weight * (debt_service + insurer.taxes)
     from_entrepreneurs = leavers_equity - leavers + economy.luck_premium

@@ -47,9 +47,15 @@ def gather(economy: "AcceleratorEconomy") -> Plans:
 
     count = len(economy.entrepreneurs)
     lenders = economy.banks.pooled(collateral=past.capital * count)
-    claims, market.leverage = lenders.total("claim"), lenders.mean("choose_leverage")
-    borrowers = economy.entrepreneurs.pooled(capital=past.capital * count).mean("plan")
-    conditions = supervise(economy, output, borrowers.net_worth, borrowers.assets)
+    economy.banks.requirement_gap = economy.own_books.gaps
+    claims, offer = lenders.total("claim"), lenders.each("offer")
+    economy.banks.receive(offer)
+    economy.terms_differ = not isinstance(offer.leverage, float)
+    planners = economy.borrowers(capital=economy.banks.collateral)
+    borrowers = planners.mean("plan")
+    market.mean_net_worth = borrowers.net_worth
+    assets = planners.mean("plan_assets")
+    conditions = supervise(economy, output, borrowers.net_worth, assets)
     lenders = economy.banks.pooled(requirement=economy.requirement * len(economy.banks))
     households = economy.households.pooled().mean("plan")
     values = firms.value_prices(given, market, output / households.consumption)
@@ -64,12 +70,13 @@ def gather(economy: "AcceleratorEconomy") -> Plans:
     excess_demands = {
         "labour": market.hours - households.hours,
         "goods": demand / output - 1,
-        "capital": borrowers.assets / (market.capital_price * capital) - 1,
+        "capital": assets / (market.capital_price * capital) - 1,
         "retail prices": values.cost_value / values.sales_value - retail.reset_price,
-        "old loans": claims.proceeds / count / (past.loan_rate * past.loans) - 1,
+        "old loans": claims.proceeds / count / (past.loan_rate * past.loans + economy.surcharges)
+        - 1,
         "demand for loans": borrowers.bid - market.loan_rate,
         "supply of loans": lenders.mean("choose_loan_rate") - market.loan_rate,
-        "new loans": (borrowers.assets - borrowers.net_worth) / market.loans - 1,
+        "new loans": (assets - borrowers.net_worth) / market.loans - 1,
     }
     return Plans(
         output,

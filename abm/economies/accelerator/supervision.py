@@ -6,7 +6,7 @@ import numpy as np
 
 from agents.accelerator.contract import CUTOFF_STEP, contract_at
 from agents.supervision import QUARTERS
-from regulation.conditions import Conditions
+from regulation.conditions import Conditions, Values
 
 if TYPE_CHECKING:
     from abm.economies.accelerator.model import AcceleratorEconomy
@@ -48,5 +48,17 @@ def supervise(
     economy.requirement, if_fewer, if_more = map(economy.required_ratio, shown)
     slope = (if_more - if_fewer) / (more.need("exposure") - fewer.need("exposure"))
     market.marginal_requirement = economy.requirement + slope * planned.need("exposure")
-    economy.banks.requirement = economy.requirement
+    economy.banks.requirement = economy.own_books.requirements(economy.requirement)
     return planned
+
+
+def describe_books(economy: "AcceleratorEconomy") -> dict[str, Values]:
+    banks, planners = economy.banks, economy.borrowers(capital=economy.banks.collateral)
+    terms = contract_at(economy.market.planned_cutoff, economy.parameters, banks.risk)
+    assets = economy.weight * planners.total_by_bank("plan_assets")
+    return {
+        "exposure": assets * (1 - 1 / banks.leverage),
+        "default_probability": 1 - (1 - terms.default_rate) ** QUARTERS,
+        "loss_given_default": terms.loss_given_default,
+        "borrower_leverage": banks.leverage.copy(),
+    }

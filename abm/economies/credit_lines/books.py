@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from abm.dynamic.own_books import mean_over
 from abm.ledger import Accounts
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ def measure(economy: "CreditLinesEconomy") -> dict[str, float]:
         "utilisation": drawn / committed,
         "unused_commitments": price * (committed - drawn) / loans,
         "liquidity_dependence": drawn / (continued * given.project_return),
-        "requirement": economy.own_books.mean(market.requirement, banks.loans),
+        "requirement": mean_over(banks.loans, economy.own_books.requirements(market.requirement)),
         "capital_ratio": equity / loans,
         "bank_equity": equity,
         "equity_cost": market.equity_cost,

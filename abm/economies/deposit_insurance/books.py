@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from abm.dynamic.own_books import mean_over
 from abm.ledger import Accounts
 
 if TYPE_CHECKING:
@@ -41,7 +42,9 @@ def accounts(economy: "DepositInsuranceEconomy") -> Accounts:
         ),
         "goods": (
             firms.goods.mean(),
-            consumed + insurer.costs / count + households.assets.mean(),
+            consumed
+            + (insurer.costs + economy.safety_net.costs) / count
+            + households.assets.mean(),
         ),
     }
 
@@ -51,10 +54,11 @@ def measure(economy: "DepositInsuranceEconomy") -> dict[str, float]:
     market, pairs, households = economy.market, economy.totals, economy.households
     insurer, count, length = economy.insurer, len(economy.banks), market.period_length
     consumption, ratio = float(households.consumption.mean()), pairs.equity / pairs.loans
+    loans = economy.banks.loans
     return {
         "output": pairs.output / length,
         "loans": pairs.loans,
-        "requirement": market.requirement,
+        "requirement": mean_over(loans, economy.own_books.requirements(market.requirement)),
         "deposits": pairs.deposits,
         "consumption": consumption,
         "consumption_per_deposit": consumption / pairs.deposits,
@@ -68,7 +72,7 @@ def measure(economy: "DepositInsuranceEconomy") -> dict[str, float]:
         "insurer_cost": insurer.costs / count / length,
         "utility": households.utility.mean(),
         "marginal_utility": economy.plans.marginal_utility,
-        "premium_charged": market.premium / length,
+        "premium_charged": mean_over(loans, economy.premium) * (1 - ratio) / length,
         "capital_ratio": ratio,
         "default_rate": economy.failed_firms / count,
         "bank_failure_rate": np.count_nonzero(economy.banks.failed) / count,

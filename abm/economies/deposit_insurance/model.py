@@ -1,7 +1,9 @@
 """The deposit-insurance economy as a Mesa model."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from abm import heterogeneity
 from abm.benchmarks.deposit_insurance import DRIVERS, solve
 from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
@@ -13,6 +15,7 @@ from agents.deposit_insurance import Bank, DepositInsurer, Entrepreneur, Househo
 from agents.deposit_insurance.market import Market
 from agents.deposit_insurance.parameters import DepositInsuranceParameters
 from agents.errors import NoEquilibriumError
+from regulation.conditions import Values
 
 CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
 DYNAMICS = Dynamics(solve, lambda parameters: DRIVERS)
@@ -24,6 +27,8 @@ class DepositInsuranceEconomy(DynamicEconomy[DepositInsuranceParameters]):
 
     market: Market
     plans: Plans
+    premium: Values
+    """As last quoted, per unit of deposits."""
 
     def __init__(self, setup: Setup[DepositInsuranceParameters]) -> None:
         self.periods_per_year = setup.parameters.periods_per_year
@@ -35,8 +40,10 @@ class DepositInsuranceEconomy(DynamicEconomy[DepositInsuranceParameters]):
         self.write_off_loans()
         self.place_assets()
         self.projects = plans.projects(self)
+        self.insurer.price_cover(self.banks)
         self.clear_markets()
         self.fund_banks()
+        self.draw_sector_factors()
         self.entrepreneurs.do("try_project")
         self.hire_workers()
         self.entrepreneurs.do("produce")
@@ -47,31 +54,45 @@ class DepositInsuranceEconomy(DynamicEconomy[DepositInsuranceParameters]):
         self.close_books()
 
     def endow(self) -> None:
-        self.households.assets = self.normal.assets
+        self.households.assets = self.normal.assets * self.households.stake
+        self._sizes = self.bank_sizes() if self.parameters.bank_sizes != "equal" else 1.0
+
+    def bank_sizes(self) -> NDArray[np.float64]:
+        return heterogeneity.bank_sizes(self.parameters, len(self.banks))
 
     def write_off_loans(self) -> None:
         self.market.write_off = self.drivers.write_off
         self.households.do("bear_write_off")
 
     def place_assets(self) -> None:
-        """All that households own goes in equal parts, through the banks, to the firms."""
+        """All that households own goes through the banks, by their sizes, to the firms."""
         self.market.productivity = 1.0 + self.drivers.productivity
         self.assets_placed = float(self.households.assets.mean())
-        self.banks.loans = self.assets_placed
+        self.banks.loans = self.assets_placed * self._sizes
         self.entrepreneurs.loan = self.banks.loans
 
     def gather_plans(self) -> Plans:
         return plans.gather(self)
 
+    def describe_books(self) -> dict[str, Values]:
+        return plans.describe_books(self)
+
     def fund_banks(self) -> None:
-        self.banks.requirement = self.market.requirement
-        self.banks.do("raise_funds")
+        banks = self.banks
+        banks.requirement = self.own_books.requirements(self.market.requirement)
+        banks.premium = self.premium
+        banks.do("raise_funds")
+        if self.parameters.books_differ:  # the rule's last answer came after the last plans
+            self.market.deposit_share = float(banks.deposits.sum() / banks.loans.sum())
 
     def hire_workers(self) -> None:
-        """The firms that survive share all the workers."""
-        self.failed_firms = int(np.count_nonzero(self.entrepreneurs.failed))
-        pairs = len(self.entrepreneurs)
-        self.market.workers_per_firm = pairs / max(pairs - self.failed_firms, 1)
+        """The firms that survive share all the workers, in proportion to their loans."""
+        firms = self.entrepreneurs
+        failed = np.flatnonzero(firms.failed)
+        self.failed_firms, at_work = len(failed), self.assets_placed * len(firms)
+        if self.failed_firms < len(firms):
+            at_work -= float(firms.loan[failed].sum())
+        self.market.workers_per_loan = len(firms) / at_work
 
     def settle_banks(self) -> None:
         self.banks.repayment = self.entrepreneurs.repayment
@@ -81,18 +102,18 @@ class DepositInsuranceEconomy(DynamicEconomy[DepositInsuranceParameters]):
     def pay_households(self) -> None:
         market, banks, paid = self.market, self.banks, self.settlement
         self.totals = totals = books.totals(self)
-        market.deposit_payoff = (
-            (paid.depositors + self.insurer.payout) / len(banks) / totals.deposits
-        )
-        market.equity_payoff = paid.shareholders / len(banks) / totals.equity
+        repaid = paid.depositors - self.safety_net.depositor_losses + self.insurer.payout
+        market.deposit_payoff = repaid / len(banks) / totals.deposits
+        dividends = paid.shareholders - self.safety_net.shareholder_losses
+        market.equity_payoff = dividends / len(banks) / totals.equity
         market.income_each = totals.wages - self.insurer.taxes / len(banks)
         self.households.do("settle")
 
     def require_assets_left(self) -> None:
         if not self.households.assets.min() > 0.0:
             raise NoEquilibriumError(
-                f"In period {self.period}, {self.failed_firms:,} of {len(self.banks):,} bank and firm "
-                "pairs failed, which leaves households nothing to lend. More pairs make that rarer."
+                f"In period {self.period}, {self.failed_firms:,} of {len(self.banks):,} firms "
+                "failed, which leaves households nothing to lend. More pairs make that rarer."
             )
 
     def outcomes(self) -> dict[str, float]:

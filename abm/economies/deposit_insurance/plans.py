@@ -2,8 +2,12 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
+from abm.dynamic.own_books import mean_over
 from agents.deposit_insurance.entrepreneur import Plan
-from regulation.conditions import Conditions
+from agents.deposit_insurance.insurer import HIGHEST_CHANCE
+from regulation.conditions import Conditions, Values
 
 if TYPE_CHECKING:
     from abm.economies.deposit_insurance.model import DepositInsuranceEconomy
@@ -20,7 +24,7 @@ def projects(economy: "DepositInsuranceEconomy") -> Plan:
     market, loans, length = economy.market, economy.assets_placed, economy.market.period_length
     firms = economy.entrepreneurs.pooled(loan=loans * len(economy.entrepreneurs))
     market.failure_rate = firms.mean("failure_rate")
-    market.workers_per_firm = 1 / (1 - market.failure_rate * length)
+    market.workers_per_loan = 1 / (loans * (1 - market.failure_rate * length))
     plan = firms.mean("plan")
     market.loan_rate = (plan.repayment / loans - 1) / length
     return plan
@@ -31,20 +35,16 @@ def gather(economy: "DepositInsuranceEconomy") -> Plans:
     market, insurer, loans = economy.market, economy.insurer, economy.assets_placed
     length = market.period_length
 
-    if economy.banks.engine == "objects":  # pooled banks do not read the column
-        economy.banks.requirement = market.requirement
-    banks = economy.banks.pooled(requirement=market.requirement * len(economy.banks))
-    ratio = banks.mean("capital_ratio")
-    if not (0 < ratio < 1 and market.equity_spread > 0):
-        # The auctioneer takes this as a call to try other prices.
-        raise ArithmeticError("Plans need a positive spread, and both equity and deposits.")
-    market.deposit_share = 1 - ratio
     market.deposit_rate = market.equity_return - market.equity_spread
-    market.premium = insurer.set_premium(ratio, length)
+    if not market.equity_spread > 0:
+        raise ArithmeticError("Plans need a positive spread.")  # the auctioneer tries other prices
+    ratios, profits = _price_funding(economy)
+    books = economy.banks.loans
+    market.deposit_share = 1 - mean_over(books, ratios)
 
     households = economy.households.pooled(assets=loans * len(economy.households))
     plan = households.mean("plan")
-    costs = market.failure_rate * insurer.resolution_cost(ratio) * loans
+    costs = market.failure_rate * mean_over(books, insurer.resolution_cost(ratios)) * loans
     economy.forecast(assets=economy.projects.goods - length * (plan.consumption + costs))
 
     conditions = Conditions(
@@ -61,7 +61,34 @@ def gather(economy: "DepositInsuranceEconomy") -> Plans:
     required = economy.required_ratio(conditions)
     excess_demands = {
         "households' saving": households.mean("value_of_saving") / plan.marginal_utility - 1,
-        "banks' profit": banks.mean("expected_profit"),
+        "banks' profit": mean_over(books, profits),
         "bank equity": required - market.requirement,
     }
     return Plans(plan.marginal_utility, conditions, excess_demands)
+
+
+def describe_books(economy: "DepositInsuranceEconomy") -> dict[str, Values]:
+    banks = economy.banks
+    return {
+        "exposure": economy.weight * banks.loans,
+        "default_probability": np.minimum(banks.risk * economy.market.failure_rate, HIGHEST_CHANCE),
+    }
+
+
+def _price_funding(economy: "DepositInsuranceEconomy") -> tuple[Values, Values]:
+    """Have the insurer quote to banks. Give their capital ratios, and the profits they expect."""
+    banks, called = economy.banks, economy.market.requirement
+    one_by_one = (asked := banks.pooled(requirement=called * len(banks))) is banks
+    if one_by_one:  # pooled banks read no column, and writing one takes time
+        banks.requirement = economy.own_books.requirements(called)
+    ratios = asked.each("capital_ratio")
+    if not 0 < np.min(ratios) <= np.max(ratios) < 1:
+        raise ArithmeticError("Plans need both equity and deposits.")
+    if economy.parameters.insurance_premium != "fair":
+        economy.premium = banks.premium
+    elif one_by_one:
+        banks.premium = economy.premium = economy.insurer.quote(ratios, banks.risk)
+    else:
+        economy.premium = economy.insurer.quote(ratios, 1.0)
+        asked = banks.pooled(premium=economy.premium * len(banks))
+    return ratios, asked.each("expected_profit")

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from abm.dynamic.own_books import mean_over
 from abm.ledger import Accounts
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def measure(economy: "OutsideEquityEconomy") -> dict[str, float]:
         "outside_equity": outside_equity,
         "bank_net_worth": net_worth,
         "requirement": outside_equity / loans,
-        "legal_minimum": market.requirement,
+        "legal_minimum": mean_over(banks.loans, economy.own_books.requirements(market.requirement)),
         "net_worth_ratio": net_worth / loans,
         "capital_ratio": (net_worth + outside_equity) / loans,
         "capital_price": market.capital_price,

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from abm.benchmarks.outside_equity import DRIVERS, solve
 from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
@@ -13,6 +15,7 @@ from abm.solvers import Period
 from agents.outside_equity import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.outside_equity.market import Market
 from agents.outside_equity.parameters import OutsideEquityParameters
+from regulation.conditions import Values
 
 CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
 DYNAMICS = Dynamics(solve, lambda parameters: DRIVERS)
@@ -51,7 +54,9 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
 
     def step(self) -> None:
         self.hear_news()
+        self.reveal_own_luck()
         self.open_quarter()
+        self.insurer.price_cover(self.banks)
         self.staying = self.banks.total("stay_or_exit")
         self.clear_markets()
         self.watch_constraint()
@@ -64,11 +69,23 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
         self.close_books()
 
     def endow(self) -> None:
-        self.government_spending = self.parameters.government_share * self.normal.output
+        self.banks.alike = not self.parameters.firm_risk
         start.endow(self)
 
+    def reveal_own_luck(self) -> None:
+        """It moves capital between firms. The luck of all together is `capital_quality`."""
+        if self.parameters.firm_risk:
+            self.draw_sector_factors()
+            capital = self.entrepreneurs.total_by_bank("meet_luck")
+            joint_luck = capital.mean() / self.capital
+            self.entrepreneurs.capital /= joint_luck
+            self.banks.collateral = capital / joint_luck
+            self.banks.do("bear_luck")
+
     def open_quarter(self) -> None:
-        market = self.market
+        """Goods were all spoken for when banks last failed, so their winding up comes now."""
+        market, usual = self.market, self.parameters.government_share * self.normal.output
+        self.government_spending = usual + self.weight * self.safety_net.costs
         market.quality = 1.0 + self.drivers.capital_quality
         market.last_investment, self.last_capital_price = market.investment, market.capital_price
         self.working_capital = market.quality * self.capital
@@ -79,6 +96,23 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
 
     def gather_plans(self) -> Plans:
         return plans.gather(self)
+
+    def describe_books(self) -> dict[str, Values]:
+        banks, given = self.banks, self.parameters
+        return {
+            "exposure": self.weight * banks.each("plan").loans,
+            "default_probability": np.minimum(banks.risk * given.default_probability, 1.0),
+        }
+
+    def resolve_failures(self) -> None:
+        """Banks' loans are already priced, so their net worth bears contagion a quarter late."""
+        if not self.has_safety_net:
+            super().resolve_failures()
+            return
+        before = self.banks.surplus.copy()
+        super().resolve_failures()
+        carries_on = ~self.banks.failed * (1.0 - self.banks.entering)
+        self.banks.arrears = carries_on * (before - self.banks.surplus)
 
     def advice(self) -> str:
         return "One large bank's exit can upset this economy; long runs need about 1,000 banks."

@@ -31,6 +31,8 @@ def gather(economy: "OutsideEquityEconomy") -> Plans:
     firms = economy.entrepreneurs.pooled(capital=economy.capital * count).total("plan")
     hours, output = firms.hours / count, firms.output / count
     _value_claims(economy, profit=output - market.wage * hours)
+    if given.books_differ:
+        economy.banks.requirement_gap = economy.own_books.gaps
     banks = economy.banks.pooled(**economy.staying._asdict())
     books = banks.mean("plan")
     # The equations have a false root at which banks as a whole are under water.

@@ -31,6 +31,9 @@ def endow(economy: "OutsideEquityEconomy") -> None:
     sizes = stationary_sizes(len(banks), given.banker_survival, growth)
     banks.claims, banks.shares = sizes * normal.capital, sizes * normal.outside_shares
     banks.deposits_due = sizes * normal.deposits_due
+    banks.deposits = banks.deposits_due / normal.deposit_return
+    banks.loans = normal.capital_price * banks.claims
+    banks.equity = banks.loans - banks.deposits
     banks.borrowers = economy.entrepreneurs.book_sizes
     economy.finance_firms()
     households.consumption, households.shares = normal.consumption, normal.outside_shares
