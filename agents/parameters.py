@@ -15,9 +15,12 @@ class Parameters(Settings):
         return "parameter"
 
     def numbers(self) -> dict[str, float]:
-        """The parameters that compiled methods can read: all but the texts."""
-        fields = type(self).model_fields
-        return {name: each for name, each in self if not isinstance(fields[name].default, str)}
+        """What compiled methods can read: parameters and properties, but no texts."""
+        kind = type(self)
+        fields = [name for name, each in kind.model_fields.items() if type(each.default) is not str]
+        own = [vars(each) for each in kind.__mro__[: kind.__mro__.index(Parameters)]]
+        derived = [n for members in own for n, each in members.items() if type(each) is property]
+        return {name: getattr(self, name) for name in (*fields, *derived)}
 
 
 def parameter(

@@ -17,6 +17,7 @@ POSITION = (
     "premium",
 )
 """The columns on which a stock bank's quote depends."""
+QUOTE = ("first_rate", "opening_capital", "declines")
 REMEMBERED_MARKETS = 8
 
 
@@ -43,7 +44,8 @@ class FirstLoanMarket:
             if len(self._quotes) == REMEMBERED_MARKETS:
                 self._quotes.clear()
             self._quotes[situation] = self._ask_one_of_each_kind(positions, entrants.start)
-        banks.first_rate[entrants], banks.opening_capital[entrants] = self._quotes[situation]
+        for name, values in zip(QUOTE, self._quotes[situation], strict=True):
+            banks.columns[name][entrants] = values
 
     def _ask_one_of_each_kind(
         self, positions: NDArray[np.float64], first_row: int
@@ -52,6 +54,5 @@ class FirstLoanMarket:
         asked = [self._banks[first_row + int(example)] for example in examples]
         for bank in asked:
             bank.quote()
-        return np.array([(bank.first_rate, bank.opening_capital) for bank in asked]).T[
-            :, kinds.ravel()
-        ]
+        quotes = [[getattr(bank, name) for bank in asked] for name in QUOTE]
+        return np.array(quotes)[:, kinds.ravel()]

@@ -1,25 +1,12 @@
 """A bank that lends to one generation of entrepreneurs for two years, and then closes."""
 
 import math
-from functools import lru_cache
 from typing import NamedTuple
 
-from scipy.optimize import brentq
-
-from agents import roles
 from agents.default_rates import default_rate, sector_chance
 from agents.engine.columns import Column
 from agents.engine.kernels import compiled
-from agents.errors import NoEquilibriumError
-from agents.relationship import valuation
-from agents.relationship.supervision import HIGHEST_PD
-from agents.relationship.valuation import Outlook, Prospect
-
-ROUNDING = 1e-9
-"""Keeps a bank with exactly the capital for a loan from refusing it."""
-
-# Banks in the same position ask the same question, year after year.
-_best_capital = lru_cache(maxsize=4096)(valuation.best_capital)
+from agents.relationship.appraiser import ROUNDING, Appraiser
 
 
 class Funding(NamedTuple):
@@ -39,7 +26,7 @@ class Settlement(NamedTuple):
 
 
 @compiled
-class Bank(roles.Bank):
+class Bank(Appraiser):
     """Raises equity only when new, so it holds a buffer against the second year.
 
     `loans`, `deposits` and `equity` are its balance sheet during the year; `net_worth` and
@@ -47,23 +34,11 @@ class Bank(roles.Bank):
     that has had its second year.
     """
 
-    is_new = Column(bool)
     first_borrower = Column(int)
     borrowers = Column(int)
-    minimum = Column(float)
-    """The requirement less its buffers. Below it a bank must lend less."""
     payout_limit = Column(float)
     """The share of its earnings that it may pay out from within the buffers."""
-    minimum_if_expansion = Column(float)
-    minimum_if_recession = Column(float)
-    requirement_if_expansion = Column(float)
-    """Next year's requirement, should it be an expansion."""
-    requirement_if_recession = Column(float)
     loan_rate = Column(float)
-    first_rate = Column(float)
-    """The rate that it quoted when new."""
-    opening_capital = Column(float)
-    """The capital ratio that it chose when new."""
     offers = Column(int)
     """In loans of the mean size."""
     served = Column(int)
@@ -80,105 +55,11 @@ class Bank(roles.Bank):
     def grow_older(self) -> None:
         self.is_new = not self.is_new
 
-    def choose_capital(self, loan_rate: float) -> float:
-        """The capital ratio, at least the requirement, that is worth most to shareholders."""
-        # With less than this it would fail even if every borrower repaid.
-        viable = min(self._first_costs() - loan_rate, 1.0)
-        return _best_capital(max(self.requirement, viable), loan_rate, self.outlook())
-
     def ration(self) -> int:
         """How many of its borrowers to fund again: as many as its net worth allows (eq. 7)."""
         if self.net_worth >= self.minimum * self.borrowers:
             return self.borrowers
         return math.floor(self.net_worth / self.minimum + ROUNDING)
-
-    def quote(self) -> None:
-        """Offer the lowest rate at which shareholders break even, as competition forces (eq. 9)."""
-        if not self.is_new:
-            return
-        outlook = self.outlook()
-        if any(each.loan_worth < each.minimum for each in outlook.prospects):
-            raise NoEquilibriumError(
-                "No equilibrium: second loans earn less than the equity behind them costs, so "
-                "no bank would renew one (the paper's Assumption 1)."
-            )
-
-        def capital(rate: float) -> float:
-            chosen = roles.checked(self, "choose_capital", self.choose_capital(rate))
-            return max(float(chosen), self.requirement)
-
-        def profit(rate: float) -> float:
-            # A bank with no capital that is sure to fail is worth exactly nothing: not a root.
-            return valuation.shareholder_value(capital(rate), rate, outlook) - 1e-15
-
-        lowest = -0.999 * outlook.loss_given_default
-        highest = self.parameters.success_return + self.parameters.private_return
-        if profit(highest) < 0.0:
-            raise NoEquilibriumError(
-                f"No equilibrium: banks lose money on first loans even at a rate of {highest:.2%}, "
-                "all that a successful project earns (success_return + private_return)."
-            )
-        if profit(lowest) > 0.0:
-            raise NoEquilibriumError("No equilibrium: first loans are profitable at any rate.")
-        self.first_rate = brentq(profit, lowest, highest, xtol=1e-15, maxiter=500)
-        self.opening_capital = capital(self.first_rate)
-
-    def outlook(self) -> Outlook:
-        """Its own risks, and its forecast of next year."""
-        given = self.parameters
-        recession_chance = (
-            given.stay_recession if self.market.recession else 1.0 - given.stay_expansion
-        )
-        prospects = (
-            self._prospect(
-                1.0 - recession_chance,
-                given.pd_expansion,
-                self.minimum_if_expansion,
-                self.requirement_if_expansion,
-            ),
-            self._prospect(
-                recession_chance,
-                given.pd_recession,
-                self.minimum_if_recession,
-                self.requirement_if_recession,
-            ),
-        )
-        risks = self.default_probability(), given.book_correlation, given.loss_given_default
-        return Outlook(*risks, self._first_costs(), self.market.equity_cost, prospects)
-
-    def default_probability(self) -> float:
-        given = self.parameters
-        return self._own(given.pd_recession if self.market.recession else given.pd_expansion)
-
-    def chance_of_default(self) -> float:
-        """Its borrowers', once the common factor and their sector's are known."""
-        given = self.parameters
-        chance = default_rate(
-            self.default_probability(), given.correlation, self.market.common_factor
-        )
-        return sector_chance(chance, given.sector_concentration, self.sector_factor)
-
-    def _own(self, probability: float) -> float:
-        return min(self.risk * probability, max(probability, HIGHEST_PD))
-
-    def _first_costs(self) -> float:
-        """Per unit lent. It reckons its premium on the deposits that the requirement allows."""
-        return self.parameters.setup_cost + self.premium * (1.0 - self.requirement)
-
-    def _prospect(
-        self, chance: float, probability: float, minimum: float, total: float
-    ) -> Prospect:
-        given = self.parameters
-        loss = given.loss_given_default + given.success_return
-        risks = loss, self._own(probability), given.book_correlation
-        margin = given.success_return - self.premium * (1.0 - total)  # today's premium lasts
-        least, most = (
-            valuation.expected_equity(ratio + margin, *risks) / (1.0 + self.market.equity_cost)
-            for ratio in (minimum, total)
-        )
-        # Worth is all but linear across a buffer, since a second-year failure is so unlikely.
-        slope = (most - least) / (total - minimum) if total > minimum + ROUNDING else 1.0
-        return Prospect(chance, minimum, least, total, slope)
 
     def offer_loans(self) -> None:
         """A new bank serves all comers. An old one has them locked in, and takes their return.
@@ -187,8 +68,10 @@ class Bank(roles.Bank):
         """
         self.loan_rate = self.first_rate if self.is_new else self.parameters.success_return
         if self.is_new:
-            self.net_worth = self.opening_capital * self.borrowers
-            self.offers = self.borrowers
+            self.offers = 0 if self.declines else self.borrowers
+            self.net_worth = self.opening_capital * self.offers
+        elif not (self.loans > 0.0 and self._renews()):
+            self.offers = 0
         elif self.failed:
             self.offers = math.floor(self.open_share * self.borrowers + ROUNDING)
             self.net_worth = self.requirement * self.offers
@@ -214,6 +97,14 @@ class Bank(roles.Bank):
         dividend = self.cash + new_shares - self.equity
         self.cash += self.deposits + new_shares - dividend - self.loans
         return Funding(self.deposits, new_shares, dividend)
+
+    def chance_of_default(self) -> float:
+        """Its borrowers', once the common factor and their sector's are known."""
+        given = self.parameters
+        chance = default_rate(
+            self.default_probability(), given.correlation, self.market.common_factor
+        )
+        return sector_chance(chance, given.sector_concentration, self.sector_factor)
 
     def book_result(self) -> None:
         """Find what its own loans have left it (eq. 3)."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from agents import regulator
-from agents.relationship.bank import ROUNDING
+from agents.relationship.appraiser import ROUNDING
 from regulation.conditions import Conditions, Values
 from regulation.errors import InputError
 

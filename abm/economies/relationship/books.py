@@ -54,6 +54,8 @@ def measure(economy: "RelationshipEconomy") -> dict[str, float]:
     first_failures, failures = np.count_nonzero(banks.failed[new]), np.count_nonzero(banks.failed)
     old_lenders = np.count_nonzero(banks.loans[old])
     first_year_burden = banks.shortfall[new].sum() + economy.social_costs[new].sum()
+    # Shareholders break even on their own banks' loans, but are not paid to bear contagion.
+    burden = economy.household_receipts.burden + economy.safety_net.shareholder_losses
     limits = {
         "banks_in_buffer": np.count_nonzero(banks.payout_limited) / generation,
         "banks_below_minimum": np.count_nonzero(banks.lending_limited) / generation,
@@ -76,7 +78,7 @@ def measure(economy: "RelationshipEconomy") -> dict[str, float]:
         "bank_failure_rate": failures / (generation + old_lenders),
         "insurer_payout": economy.insurer.payout / people,
         "first_year_welfare": (banks.borrower_payoffs[new].sum() - first_year_burden) / people,
-        "welfare": (banks.borrower_payoffs.sum() - economy.household_receipts.burden) / people,
+        "welfare": (banks.borrower_payoffs.sum() - burden) / people,
     }
 
 

@@ -174,7 +174,6 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
         banks.borrowers = self.entrepreneurs.book_sizes
         self.new_banks, self.old_banks = slice(0, count), slice(count, 2 * count)
         # Nothing is inherited: the generation before the first has no loans to renew.
-        banks.is_new[self.new_banks] = banks.failed[self.new_banks] = True
-        banks.open_share = 0.0
+        banks.is_new[self.new_banks] = True
         if self.parameters.loan_size_spread:
             self._queue = np.cumsum(1.0 + self.entrepreneurs.extra_size)
