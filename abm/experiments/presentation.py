@@ -61,10 +61,9 @@ def runs_report(
         banks = pd.concat(panels, names=["rule", "period", "bank"]).reset_index()
         names = {each.value: each.name.lower() for each in Constraint}
         data["banks"] = banks.assign(constraint=pd.Categorical(banks["constraint"].map(names)))
-    data |= spread_data(runs)
     charts = [_summary_chart(definition, table), _series_chart(first, sources)]
-    given = first.setup.parameters
-    if given.departures() or given.books_differ:
+    if first.leaves_the_limit:
+        data |= spread_data(runs)
         extras.append(failure_table(runs))
         charts.append(spread_chart(runs))
     in_play = [n for n in OPTIONAL_MEASURES if any(run.summary.get(n) for run in runs.values())]

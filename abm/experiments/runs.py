@@ -78,6 +78,12 @@ class Run(Outcome):
     distributions: pd.DataFrame
     """By percentile: over agents in the last period, and of failures and payouts over periods."""
 
+    @property
+    def leaves_the_limit(self) -> bool:
+        """Whether its reports show `failures` and `distributions`."""
+        given = self.setup.parameters
+        return bool(given.departures()) or given.books_differ
+
     @cached_property
     def std_errors(self) -> pd.Series:
         """Of the summary. Empty for a run that is too short or has chosen shocks."""
@@ -110,14 +116,20 @@ class Run(Outcome):
         return left_out.drop(columns=_never_happened(self.summary, self.benchmark), errors="ignore")
 
     def as_json(self) -> dict[str, Any]:
-        return super().as_json() | {
-            "std_errors": self.std_errors.to_dict(),
-            "benchmark": self.benchmark.summary.to_dict() if self.benchmark else None,
-            "forecast_errors": records(self.forecast_errors.reset_index()),
-            "moments": records(self.moments.reset_index()),
-            "distributions": self.distributions.reset_index().to_dict("list"),
-            "failures": records(self.failures),
-        }
+        spread = {}
+        if self.leaves_the_limit:
+            spread["distributions"] = self.distributions.reset_index().to_dict("list")
+            spread["failures"] = records(self.failures)
+        return (
+            super().as_json()
+            | spread
+            | {
+                "std_errors": self.std_errors.to_dict(),
+                "benchmark": self.benchmark.summary.to_dict() if self.benchmark else None,
+                "forecast_errors": records(self.forecast_errors.reset_index()),
+                "moments": records(self.moments.reset_index()),
+            }
+        )
 
     def report(self) -> Report:
         return presentation.runs_report("run", {self.label: self})

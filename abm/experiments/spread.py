@@ -21,6 +21,10 @@ ACROSS_AGENTS = {
     "household_wealth": ("Households' wealth", "households", "times the mean", 1),
 }
 """Title, who is ranked, unit and scale."""
+ACROSS_PERIODS = {
+    "bank_failure_rate": ("Failure waves", "% of banks", 100),
+    "insurer_payout": ("The insurer's losses", "payout", 1),
+}
 
 
 def spread_data(runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
@@ -56,19 +60,13 @@ def spread_chart(runs: Mapping[str, Run]) -> Chart:
         if any(np.ptp(each) > 1e-9 for each in curves.values()):
             traces = [Trace(t, "agents", each.index, scale * each) for t, each in curves.items()]
             panels.append(Panel(title, f"percentile of {ranked}", unit, traces))
-    waves, losses = [], []
-    for text, run in runs.items():
-        rates, paid = run.series["bank_failure_rate"], run.distributions["insurer_payout"]
-        waves.append(Trace(text, "agents", rates.index, 100 * rates))
-        tail = paid[paid > 0.0]
-        losses.append(Trace(text, "agents", [0.0, *tail], _exceeded(paid, tail)))
-    panels += [
-        Panel("Failure waves", period, "% of banks", waves),
-        Panel("The insurer's losses", f"payout in one {period}", f"% of {period}s above", losses),
-    ]
+    for name, (title, unit, scale) in ACROSS_PERIODS.items():
+        traces = [_exceedance(text, scale * run.distributions[name]) for text, run in runs.items()]
+        panels.append(Panel(title, f"{unit} in one {period}", f"% of {period}s with more", traces))
     return Chart("Distributions", panels, f"Agents are ranked in the last {period}.")
 
 
-def _exceeded(paid: pd.Series, tail: pd.Series) -> list[float]:
-    spared = paid.index[paid <= 0.0]
-    return [100.0 - (spared.max() if len(spared) else 0.0), *(100.0 - tail.index)]
+def _exceedance(rule: str, percentiles: pd.Series) -> Trace:
+    """From the last percentile at which nothing happened."""
+    tail = percentiles.iloc[max(int((percentiles <= 0.0).sum()) - 1, 0) :]
+    return Trace(rule, "agents", tail, 100.0 - tail.index)

@@ -1,0 +1,1 @@
+"""Studies of what happens away from the papers' limit."""
