@@ -1,9 +1,9 @@
 """Impulse responses from agents: a shocked run less its unshocked twin on the same draws."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.definition import Measure
+from abm.economy import Economy, Setup
 from abm.experiments.manifest import manifest_of
 from abm.experiments.presentation import lead_lines, merged_notes
 from abm.experiments.runs import Benchmark, solve_benchmark
 from abm.output.report import Chart, Panel, Report, Result, Table, Trace, figure, records
-from abm.progress import Progress, silently, tracked
+from abm.progress import Progress, silently
+from abm.runner import results_in_order
 from abm.scenario_files import scenario_from
 from regulation.errors import InputError
 
@@ -57,20 +59,40 @@ class Twins:
         return 100 * rows.div(rows["unshocked"], axis="index"), "%"
 
 
-def run_twins(limit: Benchmark, replications: int, progress: Progress = silently) -> Twins:
+def run_twins(
+    limit: Benchmark,
+    replications: int,
+    progress: Progress = silently,
+    workers: int | str | None = 1,
+    scheduler: str | None = None,
+) -> Twins:
     """Replication r uses the setup's seed plus r."""
     definition, shocked = limit.definition, limit.setup
     calm = replace(shocked, shocks=tuple(each.replace(size=0.0) for each in shocked.shocks))
-    runs, notes = [], list(limit.notes)
-    for number in tracked(range(replications), limit.label, progress):
-        for setup in (shocked, calm):
-            model = definition.model(replace(setup, seed=(setup.seed + number) % 2**63))
-            runs.append(model.finish())
-            notes += model.notes * (number == 0)
+    pairs = [
+        [replace(setup, seed=(setup.seed + number) % 2**63) for setup in (shocked, calm)]
+        for number in range(replications)
+    ]
+    finished = results_in_order(
+        partial(_run_pair, definition.model),
+        pairs,
+        workers=workers,
+        scheduler=scheduler,
+        label=limit.label,
+        progress=progress,
+    )
+    runs = [series for pair in finished for series, _ in pair]
+    notes = [*limit.notes, *(note for _, own in finished[0] for note in own)]
     levels = np.array(runs)
     calm_limit = pd.DataFrame(levels[1::2].mean(axis=0), runs[0].index, runs[0].columns)
     calm_limit.update(definition.benchmark(calm).series)
     return Twins(limit, levels[::2], levels[1::2], calm_limit, list(dict.fromkeys(notes)))
+
+
+def _run_pair(
+    build: Callable[[Setup[Any]], Economy[Any]], pair: Sequence[Setup[Any]]
+) -> list[tuple[pd.DataFrame, list[str]]]:
+    return [(model.finish(), model.notes) for model in map(build, pair)]
 
 
 def response_chart(title: str, twins: Mapping[str, Twins], series: Sequence[str]) -> Chart:
@@ -137,9 +159,18 @@ class Responses(Result):
 
 
 def responses(
-    economy: str | os.PathLike[str], /, *, progress: Progress = silently, **settings: Any
+    economy: str | os.PathLike[str],
+    /,
+    *,
+    workers: int | str | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silently,
+    **settings: Any,
 ) -> Responses:
-    """The responses to `shocks` under each of `rules`, over `replications` pairs of runs."""
+    """The responses to `shocks` under each of `rules`, over `replications` pairs of runs.
+
+    They run in this process, unless `workers` or a Dask `scheduler` is given.
+    """
     scenario = scenario_from(economy, **settings)
     definition = scenario.definition
     if not scenario.shocks:
@@ -147,4 +178,5 @@ def responses(
     setups = scenario.setups(definition.compared)
     limits = [solve_benchmark(definition, *each) for each in setups.items()]
     count = scenario.replications or REPLICATIONS
-    return Responses({limit.label: run_twins(limit, count, progress) for limit in limits})
+    where = (1 if workers is None and scheduler is None else workers), scheduler
+    return Responses({limit.label: run_twins(limit, count, progress, *where) for limit in limits})
