@@ -14,6 +14,8 @@ from regulation.syntax import read_phrase
 SCENARIO_VERSION = 1
 MANIFEST_VERSION = 1
 LARGEST_FILE = 1_000_000
+EXPERIMENTS = ("sweep", "search")
+"""Tables that only the command of the same name reads."""
 
 
 def scenario_from(source: str | os.PathLike[str], **settings: Any) -> Scenario:
@@ -32,12 +34,18 @@ def scenario_from(source: str | os.PathLike[str], **settings: Any) -> Scenario:
     if isinstance(source, str) and source == path.stem:
         return Scenario(economy=source).replace(**settings)
     try:
-        stored = Scenario(**_read(path))
+        stored = Scenario(**{k: v for k, v in _read(path).items() if k not in EXPERIMENTS})
         _refuse_imports(stored)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     changed = stored.replace(**settings)
     return changed.replace(parameters=stored.parameters | changed.parameters)
+
+
+def experiment_table(source: str | os.PathLike[str], name: str) -> Any:
+    """A file's table for one of `EXPERIMENTS`; empty if it has none, or is an economy's name."""
+    path = Path(source)
+    return {} if isinstance(source, str) and source == path.stem else _read(path).get(name, {})
 
 
 def _as_own(rules: Any) -> list[Any]:
