@@ -77,6 +77,8 @@ def _draw(chart: Chart) -> Figure:
     entries += [(kind, Line2D([], [], color="black", **each)) for (kind, _), each in styles.items()]
     if any(panel.shaded is not None for panel in chart.panels):
         entries.append(("recession", Patch(color=SHADE)))
+    if not entries:
+        return figure
     labels, handles = zip(*entries, strict=True)
     columns = max(1, min(len(labels), 130 // (max(map(len, labels)) + 8)))
     figure.legend(
@@ -87,6 +89,8 @@ def _draw(chart: Chart) -> Figure:
 
 def _draw_panel(axes: Any, panel: Panel, colours: dict[str, str]) -> None:
     axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
+    if panel.cells is not None:
+        _draw_cells(axes, panel.cells)
     for trace in panel.traces:
         colour, y = colours[trace.group], np.asarray(trace.y, float)
         axes.plot(trace.x, y, color=colour, **_style(trace))
@@ -110,6 +114,14 @@ def _draw_panel(axes: Any, panel: Panel, colours: dict[str, str]) -> None:
         axes.margins(x=0.25)
         if sum(len(label.get_text()) for label in axes.get_xticklabels()) > 26:
             axes.tick_params(axis="x", labelbottom=False)  # the legend names them
+
+
+def _draw_cells(axes: Any, cells: Any) -> None:
+    image = axes.imshow(cells.to_numpy(float), origin="lower", aspect="auto", interpolation="none")
+    axes.figure.colorbar(image, ax=axes)
+    for axis, labels, most in ((axes.xaxis, cells.columns, 5), (axes.yaxis, cells.index, 9)):
+        stride = math.ceil(len(labels) / most)
+        axis.set_ticks(range(0, len(labels), stride), labels[::stride])
 
 
 def _style(trace: Trace) -> dict[str, Any]:

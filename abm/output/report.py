@@ -48,6 +48,8 @@ class Panel:
     logarithmic: bool = False
     points: Sequence[tuple[str, float, float]] = ()
     """Places to mark and name: a label, x and y."""
+    cells: pd.DataFrame | None = None
+    """A heat map. Its columns are the labels across, and its index those up."""
 
 
 @dataclass(frozen=True)
