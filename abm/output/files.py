@@ -29,6 +29,7 @@ def report_files(report: Report) -> dict[str, str]:
         "software": {"python": platform.python_version()}
         | {each: version(each) for each in LIBRARIES},
         "files": list(texts),
+        "rows": {f"{name}.csv": len(table) for name, table in report.data.items()},
     }
     return texts | {MANIFEST: json.dumps(manifest, indent=2, allow_nan=False) + "\n"}
 
