@@ -28,7 +28,7 @@ def deliver(
         raise InputError("--overwrite needs --out, the folder to replace.")
     if out is not None or not as_json:
         require_room(out or unused_folder(RESULTS / name), overwrite)
-    with _showing_progress() as progress:
+    with showing_progress() as progress:
         result = work(progress)
     if as_json:
         if out is not None:
@@ -51,7 +51,7 @@ def print_report(report: Report) -> None:
 
 
 @contextmanager
-def _showing_progress() -> Iterator[Progress]:
+def showing_progress() -> Iterator[Progress]:
     """A bar in a terminal; elsewhere, one line as each task ends. Both go to standard error."""
     console = rich.console.Console(stderr=True)
     if not console.is_terminal:
