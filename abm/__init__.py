@@ -7,6 +7,9 @@ from abm.experiments.verification import verify
 from abm.gap import measure_gap
 from abm.ledger import AccountsError
 from abm.shocks import Shock
+from abm.stored import load
+from abm.sweeps.search import search
+from abm.sweeps.sweep import sweep
 from agents.errors import NoEquilibriumError
 from regulation.errors import InputError
 
@@ -18,8 +21,11 @@ __all__ = [
     "benchmark",
     "build",
     "compare",
+    "load",
     "measure_gap",
     "responses",
     "run",
+    "search",
+    "sweep",
     "verify",
 ]

@@ -109,6 +109,54 @@ _add_experiment("responses", "Trace impulse responses: shocked runs less their u
 _add_experiment("benchmark", "Solve the analytical benchmark alone.")
 
 
+def _add_batch(name: str, summary: str) -> None:
+    """These commands keep each run as it finishes, so they manage their own folder."""
+
+    @app.command(name, help=f"{summary} The same command again does only what is missing.")
+    def batch(
+        file: Annotated[Path, Argument(metavar="FILE", help=f"A scenario with a [{name}] table.")],
+        rule: Rules = None,
+        changes: Changes = None,
+        entrepreneurs: Size = None,
+        banks: Size = None,
+        households: Size = None,
+        periods: Size = None,
+        seed: Seed = None,
+        replications: Annotated[str | None, Option(metavar="N", help="Runs at each point.")] = None,
+        workers: Annotated[
+            str | None, Option(metavar="N", help="Local processes; by default one for each core.")
+        ] = None,
+        scheduler: Annotated[
+            str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+        ] = None,
+        out: Annotated[
+            Path | None, Option(metavar="DIR", help="By default the scenario's own, in results/.")
+        ] = None,
+        as_json: Json = False,
+    ) -> None:
+        import abm
+        from regulation.settings import parse_assignments
+        from scenarios.batches import deliver_batch
+
+        settings = {
+            "rules": rule or None,
+            "parameters": parse_assignments(changes or [], "--set"),
+            "entrepreneurs": entrepreneurs,
+            "banks": banks,
+            "households": households,
+            "periods": periods,
+            "seed": seed,
+            "replications": replications,
+            "workers": workers,
+            "scheduler": scheduler,
+        }
+        deliver_batch(getattr(abm, name), file, settings, out, as_json)
+
+
+_add_batch("sweep", "Simulate a grid or a Sobol sample of parameters and rule settings.")
+_add_batch("search", "Find the best settings of a rule, and judge them on fresh shocks.")
+
+
 @app.command()
 def verify(
     economy: Annotated[str | None, Argument(metavar="[ECONOMY]")] = None,

@@ -1,0 +1,34 @@
+"""Reading back the JSON record that versions a results folder."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from abm.scenario_files import MANIFEST_VERSION
+from regulation.errors import InputError
+
+
+def read_manifest(
+    path: Path,
+    key: str = "manifest_version",
+    newest: int = MANIFEST_VERSION,
+    needed: Mapping[str, type] | None = None,
+) -> dict[str, Any]:
+    """`key` holds its version. `needed` gives the other keys that it must have, and their types."""
+    try:
+        manifest = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{path} is cut short or damaged: it is not valid JSON.") from None
+    found = manifest.get(key) if isinstance(manifest, dict) else None
+    if type(found) is int and found > newest:
+        raise InputError(
+            f"{path} has {key} = {found}, but this release reads version {newest}. "
+            "It needs a newer bankcycle."
+        )
+    for name, kind in {key: int, **(needed or {})}.items():
+        if found is None or not isinstance(manifest.get(name), kind):
+            raise InputError(f"{path} is damaged, or is not from bankcycle: it lacks {name}.")
+    return manifest

@@ -1,0 +1,34 @@
+"""What `sweep` and `search` share on the command line."""
+
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from abm.output.folder import PAGE
+from abm.sweeps.request import FINGERPRINT
+from scenarios.console import RESULTS, print_json, print_report, showing_progress
+
+
+def deliver_batch(
+    work: Callable[..., Any],
+    file: Path,
+    settings: Mapping[str, Any],
+    out: Path | None,
+    as_json: bool,
+) -> None:
+    """The usual folder is named after the scenario's contents, so the same command finds it."""
+    if out is None and not as_json:
+        out = RESULTS / f"{file.stem}-{work.__name__}-{FINGERPRINT}"
+    try:
+        with showing_progress() as progress:
+            result = work(file, out=out, progress=progress, **settings)
+    except KeyboardInterrupt:
+        kept = " Finished runs are kept, and the same command goes on from them." if out else ""
+        print(f"Stopped.{kept}", file=sys.stderr)
+        raise
+    if as_json:
+        print_json(result)
+    else:
+        print_report(result.report())
+        print(f"\nReport with charts: {result.folder / PAGE}")
