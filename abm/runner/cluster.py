@@ -1,5 +1,6 @@
 """Workers of a Dask cluster. Dask schedules, and gives a lost worker's tasks to the others."""
 
+import logging
 from concurrent.futures import CancelledError, Future
 from importlib.metadata import PackageNotFoundError, version
 
@@ -19,12 +20,14 @@ class Cluster:
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise InputError(
                 "A scheduler needs Dask. Install it with: pip install 'bankcycle[cluster]'"
             ) from None
         self._address = address
         try:
+            get_address_host_port(address)  # a client with a malformed one hangs at exit
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
@@ -68,7 +71,13 @@ class Cluster:
 
     def close(self) -> None:
         """The scheduler drops a closed client's tasks. The cluster itself stays up."""
-        self._client.close()
+        # Dask would log a traceback if the scheduler has gone, which our own message explains.
+        log = logging.getLogger("distributed.client")
+        before, log.disabled = log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            log.disabled = before
 
     def _require_our_release(self) -> None:
         self.capacity()

@@ -96,6 +96,8 @@ def test_a_scheduler_that_is_missing_or_silent_gets_a_message(monkeypatch):
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(InputError, match="No Dask scheduler answers"):
             list(run_all(abs, [1], scheduler=address))
+        with pytest.raises(InputError, match="unknown address scheme"):
+            list(run_all(abs, [1], scheduler=address.replace("tcp", "tpc")))
         monkeypatch.setitem(sys.modules, "distributed", None)
         with pytest.raises(InputError, match=r"bankcycle\[cluster\]"):
             list(run_all(abs, [1], scheduler=address))
