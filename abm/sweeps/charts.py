@@ -30,8 +30,8 @@ def frontier_charts(plan: Plan, points: pd.DataFrame) -> list[Chart]:
         trace(str(rule), spread_out(rows, MOST_DOTS), marks=True)
         for rule, rows in points.groupby("rule", sort=False)
     ]
-    if len(best := frontier(points)) > 1:
-        traces.append(trace("frontier", best, marks=False))
+    best = frontier(points)
+    traces.append(trace("frontier", best, marks=len(best) == 1))
     panel = Panel("", heading(plan, FAILURES), heading(plan, LENDING), traces)
     caption = "A dot is a point's mean. None lies both above and to the left of the frontier."
     return [Chart("Bank failures against lending", [panel], caption)]
