@@ -64,7 +64,7 @@ def showing_progress() -> Iterator[Progress]:
         rich.progress.TaskProgressColumn(),
     )
     with rich.progress.Progress(*columns, console=console, transient=True) as bars:
-        bar = bars.add_task("solving (a first run also compiles)", total=None)
+        bar = bars.add_task("solving", total=None)
         yield lambda task, done, total: bars.update(
             bar, description=task, completed=done, total=total
         )

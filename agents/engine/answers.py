@@ -1,5 +1,6 @@
 """Summing what agents answer: nothing, a number, or a named tuple of numbers."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any, get_type_hints
 
@@ -35,12 +36,12 @@ class Respondents:
 
     def total(self, method: str) -> Any:
         """Have every agent act, and sum their answers, field by field for named tuples."""
-        return self._shaped(method, self._sums(method))
+        return self._shaped(method, self.sums(method))
 
     def mean(self, method: str) -> Any:
         """As `total`, per agent."""
         count = len(self)
-        return self._shaped(method, [each / count for each in self._sums(method)])
+        return self._shaped(method, [each / count for each in self.sums(method)])
 
     def each(self, method: str) -> Any:
         """Every agent's own answer. Agents who are alike give one for all."""
@@ -52,7 +53,8 @@ class Respondents:
         sums = parts if len(parts) == len(firsts) else np.add.reduceat(parts, firsts)
         return self._shaped(method, sums.T)
 
-    def _sums(self, method: str) -> list[float]:
+    def sums(self, method: str) -> Sequence[float]:
+        """Have every agent act, and sum each number in their answers."""
         parts = self.answers(method)[0]
         return (parts[0] if len(parts) == 1 else parts.sum(axis=0)).tolist()
 

@@ -1,6 +1,8 @@
 """The population engine: compiled methods, run over columns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from itertools import islice
+from struct import pack_into
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,8 @@ from numpy.typing import NDArray
 from agents.engine.answers import Respondents, answer_type, empty_sums
 from agents.engine.blocks import ROWS_WORTH_A_THREAD, cut_into_blocks, share_out
 from agents.engine.columns import columns_of, usual_values
+from agents.engine.frame import Layout, new_frame
 from agents.engine.kernels import kernel
-from agents.engine.rows import Layout
 
 Columns = Mapping[str, NDArray[Any]]
 
@@ -27,9 +29,8 @@ class CompiledRows(Respondents):
         bank_columns: Columns,
     ) -> None:
         self.agent_class, self._model = agent_class, model
-        self._arrays, self._bank_arrays = tuple(columns.values()), tuple(bank_columns.values())
-        numbers = model.parameters.numbers()
-        self._parameters = np.array(list(numbers.values()), float)
+        self._arrays = (*columns.values(), *bank_columns.values())
+        self._parameters = model.parameters.numbers()
         self._blocks = cut_into_blocks(groups)
         self._first_blocks = np.searchsorted(self._blocks[:, 2], np.arange(len(groups)))
         self._count = int(groups.sum())
@@ -37,29 +38,50 @@ class CompiledRows(Respondents):
         self._layout = Layout(
             agent_class,
             _dtypes(columns),
-            tuple(numbers),
+            tuple(self._parameters),
             tuple(vars(model.market)),
             _dtypes(bank_columns),
         )
-        self._kernels: dict[str, tuple[Callable[..., None], int]] = {}
+        self._news_format, self._news = self._layout.news_format, len(self._layout.market)
+        self._prepare()
+
+    def _prepare(self) -> None:
+        self._frame = new_frame(self._layout, self._parameters.values(), self._arrays)
+        self._kernels: dict[str, tuple[Callable[..., Any], NDArray[np.float64]]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_frame": None, "_kernels": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A copy's columns lie at other addresses."""
+        vars(self).update(state)
+        self._prepare()
 
     def __len__(self) -> int:
         return self._count
 
-    def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-        if method not in self._kernels:
+    def sums(self, method: str) -> Sequence[float]:
+        try:
+            loop, totals = self._kernels[method]
+        except KeyError:
             width = len(empty_sums(answer_type(self.agent_class, method)))
-            self._kernels[method] = kernel(self._layout, method), width
-        (loop, width), model, blocks = self._kernels[method], self._model, self._blocks
-        market = np.fromiter(vars(model.market).values(), float)
-        seen = self._arrays, self._parameters, market, model.draws_key, self._bank_arrays
-        totals = np.empty((len(blocks), width))
-        threads = min(model.threads, self._most_threads)
-        if threads > 1:
-            share_out(lambda part: loop(*seen, blocks[part], totals[part]), len(blocks), threads)
-        else:
-            loop(*seen, blocks, totals)
-        return totals, self._first_blocks
+            loop, totals = kernel(self._layout, method), np.empty((len(self._blocks), width))
+            self._kernels[method] = loop, totals
+        model, frame = self._model, self._frame
+        market = islice(vars(model.market).values(), self._news)
+        pack_into(self._news_format, frame, 0, model.draws_key, *market)
+        if self._most_threads < 2 or model.threads < 2:
+            return loop(frame, self._blocks, totals)
+        return self._sums_on_threads(loop, totals)
+
+    def _sums_on_threads(self, loop: Callable[..., Any], totals: Any) -> list[float]:
+        blocks, threads = self._blocks, min(self._model.threads, self._most_threads)
+        share_out(lambda part: loop(self._frame, blocks[part], totals[part]), len(blocks), threads)
+        return totals.cumsum(axis=0)[-1].tolist()  # block after block, as one thread adds them
+
+    def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+        CompiledRows.sums(self, method)
+        return self._kernels[method][1].copy(), self._first_blocks
 
 
 class AverageAgents(CompiledRows):
@@ -84,17 +106,18 @@ class AverageAgents(CompiledRows):
     def hold(self, totals: Mapping[str, Any]) -> None:
         """Take each group's totals of the columns that will be read."""
         for name, total in totals.items():
-            self._means[name][:] = total / self._sizes
+            self._means[name][...] = total / self._sizes
 
     def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         each, firsts = super().answers(method)
         np.multiply(each.T, self._sizes, out=each.T)
         return each, firsts
 
-    def _sums(self, method: str) -> list[float]:
-        if isinstance(self._sizes, int):
-            return [each * self._sizes for each in super().answers(method)[0][0].tolist()]
-        return super()._sums(method)
+    def sums(self, method: str) -> Sequence[float]:
+        size = self._sizes
+        if isinstance(size, int):
+            return [each * size for each in CompiledRows.sums(self, method)]
+        return Respondents.sums(self, method)
 
 
 def _dtypes(columns: Columns) -> tuple[tuple[str, str], ...]:

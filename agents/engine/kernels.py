@@ -1,6 +1,5 @@
 """The compiled loop that runs one method for every agent of a role, and sums the answers."""
 
-import hashlib
 import inspect
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -12,9 +11,10 @@ import mesa
 import numba
 
 from agents.engine.answers import answer_type, empty_sums
-from agents.engine.compilation import INLINED, law
-from agents.engine.row_loop import sum_over_rows
-from agents.engine.rows import Layout, Row, row_opener, row_type
+from agents.engine.compilation import PART, compile_and_keep
+from agents.engine.frame import Layout
+from agents.engine.row_loop import block_summer
+from agents.engine.rows import Row, row_type
 
 AgentClass = TypeVar("AgentClass", bound=type)
 
@@ -50,43 +50,22 @@ def _fingerprint(agent_class: type) -> tuple[Callable[[type], Any], tuple[Any, .
 
 
 @cache
-def kernel(layout: Layout, method: str) -> Callable[..., None]:
+def kernel(layout: Layout, method: str) -> Callable[..., tuple[float, ...]]:
     """`_loop`, compiled for one method of one role."""
-    # Bound as globals, not in a closure: numba's disk cache would not know a closure again.
-    bound = {
-        "_open_row": row_opener(_row(layout)),
-        "_act": numba.njit(**INLINED)(_AS_SHIPPED[layout.agent_class][method]),
-        "_NOTHING": empty_sums(answer_type(layout.agent_class, method)),
-    }
-    loop = FunctionType(_loop.__code__, {**globals(), **bound})
-    digest = hashlib.sha256(repr(layout).encode()).hexdigest()[:8]
-    loop.__qualname__ = f"{layout.agent_class.__name__}_{method}_{digest}"
-    return law(loop)
+    act = numba.njit(**PART)(_AS_SHIPPED[layout.agent_class][method])
+    zeros = empty_sums(answer_type(layout.agent_class, method))
+    # Bound as a global, not in a closure: numba's disk cache would not know a closure again.
+    bound = {"_sum_blocks": block_summer(_row(layout), act, zeros)}
+    loop = FunctionType(_loop.__code__, globals() | bound)
+    loop.__qualname__ = f"{layout.name}_{method}"
+    return compile_and_keep(loop, layout.agent_class.__module__)
 
 
-_open_row: Any = None
-_act: Any = None
-_NOTHING: Any = None
+_sum_blocks: Any = None
 
 
-def _loop(
-    columns: Any,
-    parameters: Any,
-    market: Any,
-    key: int,
-    bank_columns: Any,
-    blocks: Any,
-    totals: Any,
-) -> None:
-    """Each row of `blocks` holds a first row, an end, and the bank of the agents between them.
-
-    The same row of `totals` gets the sum of their answers.
-    """
-    for block in range(len(blocks)):
-        agent = _open_row(columns, parameters, market, key, bank_columns, blocks[block, 2])
-        total = sum_over_rows(_act, agent, blocks[block, 0], blocks[block, 1], _NOTHING)
-        for field, value in enumerate(total):
-            totals[block, field] = value
+def _loop(frame: Any, blocks: Any, totals: Any) -> Any:
+    return _sum_blocks(frame, blocks, totals)
 
 
 @cache

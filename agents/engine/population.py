@@ -1,6 +1,6 @@
 """All the agents of one role: their columns, and the two engines that activate them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeAlias, TypeVar
 
 import numpy as np
@@ -115,7 +115,12 @@ class Population(Respondents, Generic[Member]):
         if self.engine == "objects":
             self.agent_set.do(method)
         else:
-            self._compiled.answers(method)
+            self._compiled.sums(method)
+
+    def sums(self, method: str) -> Sequence[float]:
+        if self.engine == "population":
+            return self._compiled.sums(method)
+        return super().sums(method)
 
     def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         if self.engine == "population":

@@ -1,46 +1,83 @@
-"""The innermost loop, written for LLVM directly so that it can say how to be vectorised."""
+"""The loop over agents, written for LLVM directly so that it can say how to be vectorised."""
 
 from typing import Any
 
+import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+from agents.engine.rows import Row, open_row
 
 # Vectors in flight at once. An agent's steps depend on one another, so one alone would idle;
 # running sums take up registers, and leave room for fewer.
 INTERLEAVED_WITH_SUMS, INTERLEAVED = 4, 8
 
 
-@intrinsic
-def sum_over_rows(
-    typing_context: Any, method: Any, agent: Any, first: Any, end: Any, zeros: Any
-) -> Any:
-    """Call a method for the agent in each row from `first` to `end`, and sum the answers.
+def block_summer(row: Row, method: Any, zeros: tuple[Any, ...]) -> Any:
+    """A compiled function that calls `method` for every agent in some blocks, and sums the answers.
 
-    An answer is nothing, a number or a tuple of numbers. `zeros` gives each sum its type.
+    Each row of `blocks` holds a first row, an end, and the bank of the agents between them. The
+    same row of `totals` gets their sums, and the sums of those are returned. An answer is nothing,
+    a number or a tuple of numbers; `zeros` gives each sum its type.
     """
-    call = method.get_call_type(typing_context, (agent,), {})
+    kinds = [numba.typeof(each) for each in zeros]
     floats = types.UniTuple(types.float64, len(zeros))
 
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        view = cgutils.create_struct_proxy(agent)(context, builder, value=arguments[1])
-        starts = cgutils.unpack_tuple(builder, arguments[4])
-        sums = [cgutils.alloca_once_value(builder, each) for each in starts]
-        with cgutils.for_range(builder, arguments[3], start=arguments[2]) as loop:
-            view.row = loop.index
-            answer = context.get_function(method, call)(builder, [view._getvalue()])
-            for cell, kind, term in zip(sums, zeros, _terms(builder, answer, call), strict=False):
-                _add(builder, cell, context.cast(builder, *term, kind))
-            body = builder.block
-        summed = call.return_type != types.none
-        _interleave(
-            body.terminator, builder.module, INTERLEAVED_WITH_SUMS if summed else INTERLEAVED
-        )
-        totals = context.make_tuple(builder, zeros, [builder.load(cell) for cell in sums])
-        return context.cast(builder, totals, zeros, floats)
+    @intrinsic
+    def sum_blocks(typing_context: Any, frame: Any, blocks: Any, totals: Any) -> Any:
+        callee = numba.typeof(method)
+        call = callee.get_call_type(typing_context, (row,), {})
 
-    return floats(method, agent, types.intp, types.intp, zeros), build
+        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            cells, edges, results = (
+                context.make_array(kind)(context, builder, array)
+                for kind, array in zip(signature.args, arguments, strict=True)
+            )
+            overall = _start_sums(context, builder, floats)
+            with cgutils.for_range(builder, builder.extract_value(edges.shape, 0)) as block:
+                first, end, bank = map(builder.load, _line(builder, edges, block.index, 3))
+                agent = open_row(context, builder, row, cells.data, bank)
+                act = context.get_function(callee, call)
+                sums = _sum_rows(context, builder, act, call, agent, (first, end), kinds)
+                line = _line(builder, results, block.index, len(kinds))
+                for value, cell, running in zip(sums, line, overall, strict=True):
+                    builder.store(value, cell)
+                    builder.store(builder.fadd(builder.load(running), value), running)
+            return context.make_tuple(builder, floats, [builder.load(each) for each in overall])
+
+        return floats(frame, blocks, totals), build
+
+    return sum_blocks
+
+
+def _sum_rows(
+    context: Any, builder: Any, act: Any, call: Any, agent: Any, rows: Any, kinds: Any
+) -> list[Any]:
+    sums = _start_sums(context, builder, kinds)
+    with cgutils.for_range(builder, rows[1], start=rows[0]) as loop:
+        agent.row = loop.index
+        answer = act(builder, [agent._getvalue()])
+        for cell, kind, term in zip(sums, kinds, _terms(builder, answer, call), strict=False):
+            _add(builder, cell, context.cast(builder, *term, kind))
+        body = builder.block
+    summed = call.return_type != types.none
+    _interleave(body.terminator, builder.module, INTERLEAVED_WITH_SUMS if summed else INTERLEAVED)
+    return [
+        context.cast(builder, builder.load(cell), kind, types.float64)
+        for cell, kind in zip(sums, kinds, strict=True)
+    ]
+
+
+def _start_sums(context: Any, builder: Any, kinds: Any) -> list[Any]:
+    return [cgutils.alloca_once_value(builder, context.get_constant(each, 0)) for each in kinds]
+
+
+def _line(builder: Any, table: Any, index: Any, width: int) -> list[Any]:
+    """The addresses of the entries in one row of a C-ordered table."""
+    start = builder.gep(table.data, [builder.mul(index, index.type(width))])
+    return [cgutils.gep_inbounds(builder, start, each) for each in range(width)]
 
 
 def _terms(builder: Any, answer: Any, call: Any) -> list[tuple[Any, Any]]:

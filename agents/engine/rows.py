@@ -1,111 +1,116 @@
 """The compiled stand-in for an agent, which lets numba run an agent's own methods.
 
-In a compiled method `self` is a `Row`: pointers into the agent's columns, and copies of what it
-may only read (`parameters`, `market` and its `bank`). Being a plain value, it vanishes into
-registers, and the loop over rows is as fast as one written by hand.
+In a compiled method `self` is a `Row`: a row number, and a pointer to the loop's own copy of the
+frame. Two words are quick to compile, however many columns and parameters there are. Once the
+methods are inlined the copy vanishes into registers, and the loop is as fast as a handwritten one.
 """
 
 import functools
-from collections import namedtuple
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import intrinsic, models, overload_attribute, overload_method, register_model
+from numba.extending import models, overload_attribute, overload_method, register_model
 
-from agents.engine.compilation import INLINED
-
-
-@dataclass(frozen=True)
-class Layout:
-    """All that a role's compiled methods can reach."""
-
-    agent_class: type
-    columns: tuple[tuple[str, str], ...]
-    """The name and dtype of each."""
-    parameters: tuple[str, ...]
-    market: tuple[str, ...]
-    bank_columns: tuple[tuple[str, str], ...]
-    """Empty for an agent that has no bank."""
+from agents.engine.compilation import PART
+from agents.engine.frame import Cells, Layout
 
 
-class Row(types.Type):
+class View(types.Type):
+    """numba's type for something whose attributes lie in the frame, such as `self.market`."""
+
+    def __init__(self, name: str, cells: Cells) -> None:
+        self.places = {name: place for name, (place, _) in cells.items()}
+        self.kinds = {name: numba.from_dtype(np.dtype(each)) for name, (_, each) in cells.items()}
+        super().__init__(name)
+
+
+class Row(View):
     """numba's type for one agent."""
 
     def __init__(self, layout: Layout) -> None:
-        self.layout = layout
-        self.columns = {name: numba.from_dtype(np.dtype(each)) for name, each in layout.columns}
-        self.seen = {
-            "row": types.intp,
-            "draws_key": types.int64,
-            "parameters": _record(dict.fromkeys(layout.parameters, "float64")),
-            "market": _record(dict.fromkeys(layout.market, "float64")),
-            "bank": _record(dict(layout.bank_columns)),
-        }
-        super().__init__(f"{layout.agent_class.__module__}.{layout.agent_class.__qualname__}")
+        sections = layout.sections
+        super().__init__(layout.name, sections.agent | sections.columns)
+        self.layout, self.columns = layout, sections.columns
+        self.kinds["row"] = types.intp
+        for name in ("parameters", "market", "bank"):
+            self.kinds[name] = View(f"{layout.name}.{name}", getattr(sections, name))
 
     @property
     def key(self) -> Layout:
         return self.layout
 
 
-def _record(dtypes: Mapping[str, str]) -> Any:
-    members = [numba.from_dtype(np.dtype(each)) for each in dtypes.values()]
-    return types.BaseTuple.from_types(members, namedtuple("Record", dtypes))  # type: ignore[misc]
-
-
-class _RowModel(models.StructModel):
-    def __init__(self, manager: Any, row: Row) -> None:
-        pointers = [(name, types.CPointer(kind)) for name, kind in row.columns.items()]
-        super().__init__(manager, row, [*row.seen.items(), *pointers])
+@register_model(View)
+class _ViewModel(models.StructModel):
+    def __init__(self, manager: Any, view: View) -> None:
+        super().__init__(
+            manager, view, [("row", types.intp), ("frame", types.CPointer(types.int64))]
+        )
 
 
 @infer_getattr
-class _RowAttributes(AttributeTemplate):
-    key = Row
+class _Attributes(AttributeTemplate):
+    key = View
 
-    def generic_resolve(self, row: Row, name: str) -> Any:
-        return {**row.seen, **row.columns}.get(name)
+    def generic_resolve(self, view: View, name: str) -> Any:
+        return view.kinds.get(name)
 
 
-@lower_getattr_generic(Row)
-def _read(context: Any, builder: Any, row: Row, value: Any, name: str) -> Any:
-    agent = cgutils.create_struct_proxy(row)(context, builder, value=value)
-    if name in row.seen:
-        return getattr(agent, name)
-    cell = builder.gep(getattr(agent, name), [agent.row])
-    stored = builder.load(cell)
-    if row.columns[name] == types.boolean:
+def _cell(builder: Any, frame: Any, place: int, content: Any) -> Any:
+    return builder.bitcast(cgutils.gep_inbounds(builder, frame, place), content.as_pointer())
+
+
+def _in_column(builder: Any, frame: Any, place: int, content: Any, row: Any) -> Any:
+    return builder.gep(builder.load(_cell(builder, frame, place, content.as_pointer())), [row])
+
+
+def _address(context: Any, builder: Any, view: View, value: Any, name: str) -> Any:
+    row, frame = builder.extract_value(value, 0), builder.extract_value(value, 1)
+    place, content = view.places[name], context.get_data_type(view.kinds[name])
+    if isinstance(view, Row) and name in view.columns:
+        return _in_column(builder, frame, place, content, row)
+    return _cell(builder, frame, place, content)
+
+
+@lower_getattr_generic(View)
+def _read(context: Any, builder: Any, view: View, value: Any, name: str) -> Any:
+    kind = view.kinds[name]
+    if name not in view.places:
+        return value if isinstance(kind, View) else builder.extract_value(value, 0)
+    stored = builder.load(_address(context, builder, view, value, name))
+    if kind == types.boolean:
         # Knowing that the byte is 0 or 1 spares every use of it a comparison.
         stored.set_metadata("range", builder.module.add_metadata([stored.type(0), stored.type(2)]))
-    return context.data_model_manager[row.columns[name]].from_data(builder, stored)
+    return context.data_model_manager[kind].from_data(builder, stored)
 
 
 @lower_setattr_generic(Row)
 def _write(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     row, given = signature.args
-    agent = cgutils.create_struct_proxy(row)(context, builder, value=arguments[0])
-    value = context.cast(builder, arguments[1], given, row.columns[name])
-    cell = builder.gep(getattr(agent, name), [agent.row])
-    context.pack_value(builder, row.columns[name], value, cell)
+    if name not in row.columns:
+        raise AttributeError(f"A compiled agent can write only its own columns, not {name}.")
+    value = context.cast(builder, arguments[1], given, row.kinds[name])
+    cell = _address(context, builder, row, arguments[0], name)
+    context.pack_value(builder, row.kinds[name], value, cell)
 
 
 def row_type(layout: Layout, members: Mapping[str, Any]) -> Row:
     """The type of a role's rows, with its methods and properties. Each compiles when first used."""
     # numba finds methods by a type's class, so each role gets a class of its own.
     kind = type(f"{layout.agent_class.__name__}Row", (Row,), {})
-    register_model(kind)(_RowModel)
+    register_model(kind)(_ViewModel)
     for name, member in members.items():
         if isinstance(member, property):
-            overload_attribute(kind, name, jit_options=INLINED)(_returning(member.fget))
+            overload_attribute(kind, name, jit_options=PART)(_returning(member.fget))
         else:
-            overload_method(kind, name, jit_options=INLINED)(_returning(member))
+            overload_method(kind, name, jit_options=PART)(_returning(member))
     return kind(layout)
 
 
@@ -113,45 +118,20 @@ def _returning(function: Any) -> Callable[..., Any]:
     return functools.wraps(function)(lambda *_, **__: function)
 
 
-def row_opener(row: Row) -> Any:
-    """A compiled function that makes a `Row` from the arrays that hold its state."""
+def open_row(context: Any, builder: Any, row: Row, frame: Any, bank: Any) -> Any:
+    """An agent with a copy of the frame, in which its bank's values replace their addresses.
 
-    @intrinsic
-    def open_row(
-        typing_context: Any,
-        columns: Any,
-        parameters: Any,
-        market: Any,
-        draws_key: Any,
-        bank_columns: Any,
-        bank: Any,
-    ) -> Any:
-        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            def start(kind: Any, array: Any) -> Any:
-                return context.make_array(kind)(context, builder, array).data
-
-            def starts(kinds: Any, arrays: Any) -> list[Any]:
-                return list(map(start, kinds, cgutils.unpack_tuple(builder, arrays)))
-
-            def copy(name: str, cells: list[Any]) -> None:
-                kinds = row.seen[name]
-                values = map(functools.partial(context.unpack_value, builder), kinds, cells)
-                setattr(agent, name, context.make_tuple(builder, kinds, list(values)))
-
-            agent = cgutils.create_struct_proxy(row)(context, builder)
-            for name, pointer in zip(row.columns, starts(columns, arguments[0]), strict=True):
-                setattr(agent, name, pointer)
-            for name, kind, array in (
-                ("parameters", parameters, arguments[1]),
-                ("market", market, arguments[2]),
-            ):
-                first = start(kind, array)
-                copy(name, [cgutils.gep(builder, first, i) for i in range(len(row.seen[name]))])
-            agent.draws_key = arguments[3]
-            pointers = starts(bank_columns, arguments[4])
-            copy("bank", [builder.gep(pointer, [arguments[5]]) for pointer in pointers])
-            return agent._getvalue()
-
-        return row(columns, parameters, market, types.int64, bank_columns, types.intp), build
-
-    return open_row
+    No write to a column can change the copy, so LLVM reads each value once, before the loop.
+    """
+    *shared, bank_cells = row.layout.sections
+    size = sum(map(len, shared))
+    cells = cgutils.alloca_once(builder, ir.ArrayType(ir.IntType(64), size + len(bank_cells)))
+    copy = cgutils.gep_inbounds(builder, cells, 0, 0)
+    cgutils.raw_memcpy(builder, copy, frame, cgutils.intp_t(size), 8)
+    for name, (place, _) in bank_cells.items():
+        content = context.get_data_type(row.kinds["bank"].kinds[name])
+        value = builder.load(_in_column(builder, frame, place, content, bank))
+        builder.store(value, _cell(builder, copy, place, content))
+    agent = cgutils.create_struct_proxy(row)(context, builder)
+    agent.frame = copy
+    return agent

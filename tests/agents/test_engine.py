@@ -1,10 +1,6 @@
+import copy
 import gc
-import os
-import shutil
-import subprocess
-import sys
 import weakref
-from pathlib import Path
 
 import mesa
 import numpy as np
@@ -99,20 +95,19 @@ def test_a_finished_model_is_freed():
     assert model() is None
 
 
-@pytest.mark.slow
-def test_editing_a_law_in_another_file_recompiles_its_callers(tmp_path):
-    shutil.copytree(Path(agents.__file__).parent, tmp_path / "agents")
-    program = (
-        "from agents.default_rates import default_rate as law;"
-        "print(round(law(0.5, 0.2, 0.0), 6), sum(law.stats.cache_hits.values()))"
-    )
+def test_a_copy_of_a_population_writes_to_its_own_columns():
+    model = build()
+    before = model.banks.is_new.copy()
+    twin = copy.deepcopy(model.banks, {id(model): model})
+    twin.do("grow_older")
+    assert list(model.banks.is_new) == list(before)
+    assert list(twin.is_new) == list(~before)
 
-    def answer():
-        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        command = [sys.executable, "-c", program]
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
 
-    assert [answer(), answer()] == [["0.5", "0"], ["0.5", "1"]]
-    law = tmp_path / "agents/normal.py"
-    law.write_text(law.read_text().replace("return point if", "return 9.0 if True else point if"))
-    assert answer() == ["1.0", "0"]
+def test_a_later_call_leaves_earlier_sums_by_bank_alone():
+    model = build()
+    first = model.entrepreneurs.total_by_bank("loan")
+    kept = first.copy()
+    model.entrepreneurs.funded = False
+    assert model.entrepreneurs.total_by_bank("loan").sum() == 0 < kept.sum()
+    assert list(first) == list(kept)
