@@ -1,6 +1,7 @@
 """All the agents of one role: their columns, and the two engines that activate them."""
 
 from collections.abc import Iterator, Sequence
+from mmap import PAGESIZE
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeAlias, TypeVar
 
 import numpy as np
@@ -42,8 +43,12 @@ class Population(Respondents, Generic[Member]):
         }
         vars(self).update(self.columns)
         for name, value in usual_values(agent_class).items():
-            if value:  # memory that is never written is never used
+            if value:
                 self.columns[name][:] = value
+            else:
+                # Memory that is never written is never used. But each page must be read once, or
+                # a vectorised loop that skips the column stalls on it at every step.
+                self.columns[name][:: PAGESIZE // self.columns[name].itemsize].any()
         self.alike = True
         """Whether all have the usual traits. If not, no average agent answers for them."""
         self.model, self.first_id = model, first_id
