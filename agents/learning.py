@@ -1,0 +1,36 @@
+"""The settings of agents who estimate their forecasts, which every economy spells the same way."""
+
+from typing import Any
+
+from agents.parameters import Parameters, parameter
+from regulation.errors import InputError
+
+
+def first_slope(default: float) -> Any:
+    """Declare `belief_slope`. An economy that explodes under zero slopes gives another default."""
+    meaning = "Learners' first slope of every forecast on every state"
+    return parameter(default, "-", "elasticity", meaning, ge=-5, le=5)
+
+
+class Learning(Parameters):
+    """They apply under `expectations = "learning"`, and are refused under any other."""
+
+    learning_gain: float = parameter(
+        0.02, "-", "a period", "Learners' first weight on the newest observation", ge=0, le=0.5
+    )
+    gain_decay: float = parameter(
+        0.0, "-", "exponent", "How that weight falls: 0 is constant, 1 least squares", ge=0, le=1
+    )
+    belief_error: float = parameter(
+        0.0, "-", "share", "How far above row 0 learners' first forecasts lie", ge=-0.5, le=0.5
+    )
+    belief_slope: float = first_slope(0.0)
+
+
+def refuse_learning_settings(parameters: Parameters) -> None:
+    """For a run without learners. A default passes, since a manifest writes every one out."""
+    for name, field in type(parameters).model_fields.items():
+        if name in Learning.model_fields and (value := getattr(parameters, name)) != field.default:
+            raise InputError(
+                f"{name} = {value} needs expectations = learning: rational agents learn nothing."
+            )
