@@ -1,9 +1,10 @@
 """The parameters of the accelerator economy (Aguiar and Drumond 2009, Table 1)."""
 
-from agents.parameters import Parameters, parameter
+from agents.learning import Learning
+from agents.parameters import parameter
 
 
-class AcceleratorParameters(Parameters):
+class AcceleratorParameters(Learning):
     """One period is a quarter. Preferences are calibrated to these, anew for each rule."""
 
     survival_rate: float = parameter(

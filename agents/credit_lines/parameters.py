@@ -4,10 +4,11 @@ from typing import Self
 
 from pydantic import model_validator
 
-from agents.parameters import Parameters, parameter
+from agents.learning import Learning
+from agents.parameters import parameter
 
 
-class CreditLinesParameters(Parameters):
+class CreditLinesParameters(Learning):
     """One period is a quarter. A project turns goods into capital; its figures are per good."""
 
     household_discount: float = parameter(

@@ -1,9 +1,10 @@
 """The parameters of the deposit-insurance economy (Catalan and Ganapolsky 2005)."""
 
-from agents.parameters import Parameters, parameter
+from agents.learning import Learning
+from agents.parameters import parameter
 
 
-class DepositInsuranceParameters(Parameters):
+class DepositInsuranceParameters(Learning):
     """Rates and flows are yearly, whatever the length of a period.
 
     The paper has no numbers. These aim at a capital ratio of 8% and an equity spread of 3 to 4%.

@@ -4,10 +4,11 @@ from typing import Self
 
 from pydantic import model_validator
 
-from agents.parameters import Parameters, parameter
+from agents.learning import Learning
+from agents.parameters import parameter
 
 
-class OutsideEquityParameters(Parameters):
+class OutsideEquityParameters(Learning):
     """One period is a quarter."""
 
     risk_aversion: float = parameter(
