@@ -1,6 +1,6 @@
 """The parameters of the accelerator economy (Aguiar and Drumond 2009, Table 1)."""
 
-from agents.learning import Learning
+from agents.learning import Learning, first_slope
 from agents.parameters import parameter
 
 
@@ -83,6 +83,8 @@ class AcceleratorParameters(Learning):
     spending_shock_sd: float = parameter(
         0.001, "-", "log points", "Spread of government spending's innovations", ge=0, le=0.1
     )
+    # With zero slopes most runs lose their equilibrium.
+    belief_slope: float = first_slope(-1.0)
 
     # With these three on, the economy in levels gives the paper's log-linear figures. With them
     # off it follows the paper's prose, and its responses are up to four times as large.

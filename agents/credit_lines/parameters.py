@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from agents.learning import Learning
+from agents.learning import Learning, first_slope
 from agents.parameters import parameter
 
 
@@ -63,6 +63,8 @@ class CreditLinesParameters(Learning):
     productivity_shock_sd: float = parameter(
         0.007, "sigma_eps", "log points", "Spread of productivity's innovations", ge=0, le=0.1
     )
+    # With zero slopes capital's price stands still, and entrepreneurs' wealth explodes at once.
+    belief_slope: float = first_slope(-2.0)
 
     @property
     def entrepreneur_wage_share(self) -> float:
