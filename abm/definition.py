@@ -101,6 +101,8 @@ class Definition(Generic[Given]):
     """The usual length of a run with chosen shocks."""
     memory: int
     """Periods after which the economy has all but forgotten a shock."""
+    refused_expectations: Mapping[str, str] = field(default_factory=dict)
+    """Each kind of forecast that has no meaning here, with the reason."""
 
     summarise: Callable[[pd.DataFrame], dict[str, float]] = column_means
     measures: Mapping[str, Measure]

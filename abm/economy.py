@@ -46,8 +46,8 @@ class Setup(Generic[Given]):
     seed: int = 0
     shocks: Sequence[Shock] = ()
     """Any shock, even of size 0, turns the random aggregate shocks off."""
-    expectations: Literal["foresight", "first-order"] = "foresight"
-    """How agents forecast after a chosen shock. Random shocks always meet decision rules."""
+    expectations: Literal["foresight", "first-order", "learning"] = "foresight"
+    """How agents forecast after a chosen shock. Random ones meet decision rules, or learners."""
     engines: Mapping[str, Engine] = field(default_factory=dict)
     """By role. A role that is left out runs on the population engine."""
     agents: Sequence[type[Agent]] = ()
@@ -122,6 +122,10 @@ class Economy(mesa.Model, Generic[Given]):
     def measure(self) -> dict[str, float]:
         """This period's row of the results."""
         raise NotImplementedError
+
+    def beliefs(self) -> pd.DataFrame | None:
+        """The coefficients of agents' forecasts, if they learn them."""
+        return None
 
     def finish(self, task: str = "", progress: Progress = silently) -> pd.DataFrame:
         """Step to the last period, and return the series."""

@@ -10,6 +10,7 @@ from abm.definition import Definition
 from abm.economy import ROLES, Setup
 from abm.shocks import Shock, parse_shock
 from agents.engine.population import Engine
+from agents.learning import refuse_learning_settings
 from agents.roles import Agent
 from regulation.errors import InputError, unknown_name
 from regulation.names import parse_rule
@@ -49,7 +50,7 @@ class Scenario(Settings):
     households: Count = Field(None, ge=1, le=MOST_AGENTS)
     periods: Count = Field(None, ge=1, le=MOST_PERIODS)
     seed: int = Field(0, ge=0, le=2**63 - 1)
-    expectations: Literal["foresight", "first-order"] = "foresight"
+    expectations: Literal["foresight", "first-order", "learning"] = "foresight"
     replications: Count = Field(None, ge=2, le=10_000)
     """The pairs of runs behind an impulse response."""
     engine: Any = "population"
@@ -93,6 +94,12 @@ class Scenario(Settings):
         """One setup for each rule, by the rule's text, with every default filled in."""
         definition = self.definition
         parameters = definition.parameters(**self.parameters)
+        if reason := definition.refused_expectations.get(self.expectations):
+            raise InputError(
+                f"expectations = {self.expectations} is not allowed in {definition.name}: {reason}."
+            )
+        if self.expectations != "learning":
+            refuse_learning_settings(parameters)
         sizes = definition.sizes(self.entrepreneurs, self.banks, self.households)
         periods = self.periods or (
             definition.shocked_periods if self.shocks else definition.periods

@@ -35,7 +35,7 @@ Engine = Annotated[
     str | None, Option(metavar="population|objects", help="Compiled, or Mesa objects.")
 ]
 Forecasts = Annotated[
-    str | None, Option(metavar="foresight|first-order", help="Forecasts after a shock.")
+    str | None, Option(metavar="foresight|first-order|learning", help="How agents forecast.")
 ]
 BankPanel = Annotated[bool, Option("--bank-panel", help="Record every bank in every period.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="By default a new folder in results/.")]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
-from typing import Any, Generic
+from typing import Any, Generic, cast
 
 import numpy as np
 
@@ -12,12 +12,23 @@ from abm.benchmarks.dynamic import DynamicBenchmark
 from abm.definition import Solution
 from abm.dynamic.drivers import course
 from abm.dynamic.expectations import RationalExpectations, decision_rules, foresight
+from abm.dynamic.forecaster import Forecaster, LearningForecaster, RationalForecaster
 from abm.dynamic.reading import Reading, read_rule
 from abm.economy import Given, Setup
 from abm.shocks import Driver, Shock, displacement_at
 from abm.solvers import temporary_equilibria
+from agents.learning import Learning
 from regulation.errors import InputError
 from regulation.rule import Rule
+
+RATIONAL_BENCHMARK = (
+    "Agents learn their forecasts. The benchmark and the limit have rational expectations and the "
+    "same shocks, so a gap from them is not only sampling error."
+)
+LEARNING_THE_RULE = (
+    "Agents learn their forecasts. They obey the rule, but neither its memory nor its "
+    "announcements enter their regressions."
+)
 
 
 @dataclass(frozen=True)
@@ -30,21 +41,27 @@ class Dynamics(Generic[Given]):
     def reading(self, setup: Setup[Given]) -> Reading:
         return _reading(self, setup.parameters, setup.rule)
 
+    def forecaster(self, setup: Setup[Given], market: Any) -> Forecaster:
+        """What forecasts for the agents. No solution is even computed for learners."""
+        if setup.expectations != "learning":
+            return RationalForecaster(market, self.reading(setup), self.expectations(setup))
+        self._checked_shocks(setup)
+        return LearningForecaster(market, self.reading(setup), cast(Learning, setup.parameters))
+
     def expectations(self, setup: Setup[Given]) -> RationalExpectations:
         """Foresight for chosen shocks, and decision rules for random ones or when asked for."""
-        felt = tuple(shock for shock in setup.shocks if shock.size)
-        drivers = self.drivers(setup.parameters)
-        for shock in felt:
-            _require_within_limits(shock, felt, drivers)
-            if setup.expectations == "first-order":
-                _require_ordinary(shock, drivers[shock.name])
+        felt = self._checked_shocks(setup)
         if setup.expectations == "first-order" or not felt:
             return decision_rules(self.reading(setup).benchmark)
         return _foresight(self, setup.parameters, setup.rule, felt, setup.periods)
 
     def solution(self, setup: Setup[Given]) -> Solution:
-        """Infinitely many agents, who meet the same shocks and hold the same forecasts."""
-        reading, forecast = self.reading(setup), self.expectations(setup).forecast
+        """Infinitely many agents, who meet the same shocks and hold rational forecasts."""
+        reading, learning = self.reading(setup), setup.expectations == "learning"
+        if learning and not reading.exact:
+            self._checked_shocks(setup)
+            return Solution.none(LEARNING_THE_RULE)
+        forecast = self.expectations(setup).forecast
         if not reading.exact:
             return Solution.none(
                 f"Agents expect the solution under {reading.smooth}, shifted by the current and "
@@ -55,7 +72,23 @@ class Dynamics(Generic[Given]):
         rows = list(islice(moves, setup.periods + 1))
         paths = {name: np.array([row[name] for row in rows]) for name in rows[0]}
         limit = temporary_equilibria(benchmark.system, forecast, benchmark.steady, paths)
-        return Solution(benchmark.summary(), benchmark.series(limit, forecast))
+        notes = [RATIONAL_BENCHMARK] if learning else []
+        return Solution(benchmark.summary(), benchmark.series(limit, forecast), notes)
+
+    def _checked_shocks(self, setup: Setup[Given]) -> tuple[Shock, ...]:
+        """The chosen shocks that move anything."""
+        felt = tuple(shock for shock in setup.shocks if shock.size)
+        drivers = self.drivers(setup.parameters)
+        for shock in felt:
+            _require_within_limits(shock, felt, drivers)
+            if setup.expectations == "first-order":
+                _require_ordinary(shock, drivers[shock.name])
+            if setup.expectations == "learning" and shock.announced:
+                raise InputError(
+                    f"Shock {shock} needs expectations = foresight: learners forecast from the "
+                    "past alone, so an announcement means nothing to them."
+                )
+        return felt
 
 
 def _require_within_limits(

@@ -5,10 +5,11 @@ from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
+import pandas as pd
+
 from abm.benchmarks.dynamic import require_ratio
 from abm.dynamic.drivers import course
 from abm.dynamic.dynamics import Dynamics
-from abm.dynamic.forecaster import Forecaster
 from abm.economy import Economy, Given, Setup
 from abm.markets.clearing import Auctioneer
 from agents.errors import NoEquilibriumError
@@ -38,9 +39,8 @@ class DynamicEconomy(Economy[Given]):
         dynamics: Dynamics[Given],
         prices: Sequence[str],
     ) -> None:
-        self._reading = reading = dynamics.reading(setup)
-        benchmark = reading.benchmark
-        self._forecaster = Forecaster(market, reading, dynamics.expectations(setup))
+        benchmark = dynamics.reading(setup).benchmark
+        self._forecaster = dynamics.forecaster(setup, market)
         super().__init__(setup, cast, market)
         self.normal = SimpleNamespace(**{**benchmark.summary(), **benchmark.steady})
         """The steady state: the benchmark's variables, and its series."""
@@ -96,32 +96,42 @@ class DynamicEconomy(Economy[Given]):
     def clear_markets(self) -> None:
         """If the first call leads nowhere, try last period's prices, and then normal ones."""
         last = {name: getattr(self.market, name) for name in self._normal_prices}
-        vars(self.market).update(self.first_call(self._forecaster.likely(self.period)))
+        if likely := self._forecaster.likely(self.period):
+            vars(self.market).update(self.first_call(likely))
         try:
             self._auctioneer.clear(self.period, [last, self._normal_prices])
         except NoEquilibriumError as error:
-            approximate = (
-                f"Or the rule has moved too far from {self._reading.smooth}, on which agents' "
-                "forecasts rest."
-            )
-            hints = [self.advice(), "" if self._reading.exact else approximate]
-            raise NoEquilibriumError(" ".join([str(error), *filter(None, hints)])) from None
+            raise NoEquilibriumError(f"{error} {self.advice()}".rstrip()) from None
 
     def advice(self) -> str:
         """What a user can change if no prices clear."""
         return ""
 
+    def beliefs(self) -> pd.DataFrame | None:
+        learner = self._forecaster.learner
+        return learner.beliefs() if learner else None
+
     def supervised(self) -> Conditions:
         return self.plans.conditions
 
     def review(self) -> None:
-        """Also judge last period's forecasts, and call a recession if output was low."""
-        self.forecast_errors.record(self._forecaster.errors(self.outcomes()))
+        """Also judge the forecasts and learn from them, and call a recession if output was low."""
+        outcomes = self.outcomes()
+        self.forecast_errors.record(self._forecaster.errors(outcomes))
+        self._forecaster.observe(outcomes)
         super().review()
         seen = self._last_seen = self.supervised()
         self.regulator.background["recession"] = seen.output < RECESSION * seen.need(
             "normal_output"
         )
+
+    def _run_period(self) -> None:
+        """Whichever phase finds no equilibrium, the forecasts may be the cause."""
+        try:
+            super()._run_period()
+        except NoEquilibriumError as error:
+            error.args = (f"{error} {self._forecaster.advice()}".rstrip(),)
+            raise
 
     def _excess_demands(self) -> Mapping[str, float]:
         self.plans = self.gather_plans()

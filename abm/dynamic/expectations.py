@@ -1,4 +1,4 @@
-"""Where agents' forecasts come from. It is all that they take from a benchmark but their start."""
+"""Rational forecasts. They are all that agents take from a benchmark but their start."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

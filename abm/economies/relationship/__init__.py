@@ -43,6 +43,9 @@ DEFINITION = Definition(
     periods=4_000,
     shocked_periods=20,
     memory=10,
+    refused_expectations={
+        "learning": "its banks forecast nothing but the known odds of the cycle's two states"
+    },
     summarise=summarise,
     measures=MEASURES,
     headline=(

@@ -1,0 +1,81 @@
+"""Forecasts that agents estimate from the history they have lived (Evans and Honkapohja 2001)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from abm.solvers.system import Array
+from agents.learning import Learning
+
+USUAL_MOVE = 0.01
+"""A regressor that moves much less than this teaches little, so twin states do no harm."""
+
+
+class Learner:
+    """Recursive least squares of each outcome on last period's states and this period's drivers.
+
+    All is measured from the first day: in shares of its value then, or in levels if that was 0.
+    `coefficients`, `moments`, `last_states` and `observations` are all that ever changes.
+    """
+
+    def __init__(
+        self,
+        settings: Learning,
+        known: Mapping[str, float],
+        outcomes: Mapping[str, float],
+        persistence: Mapping[str, float],
+    ) -> None:
+        """`known` holds the first day's states and drivers. Agents know how the drivers fade."""
+        self._settings = settings
+        self.regressors, self.names = tuple(known), tuple(outcomes)
+        self.first_known = np.array(list(known.values()))
+        self.first_outcomes = np.array(list(outcomes.values()))
+        self._known_units, self._units = _units(self.first_known), _units(self.first_outcomes)
+        self._is_driver = np.array([False, *(name in persistence for name in known)])
+        self._carried = np.array([1.0, *(persistence.get(name, 1.0) for name in known)])
+        self._ridge = np.diag([0.0, *[USUAL_MOVE**2] * len(known)])
+
+        self.coefficients = np.zeros((len(outcomes), 1 + len(known)))
+        """Outcomes by regressors, after a constant."""
+        self.coefficients[:, ~self._is_driver] = settings.belief_slope
+        self.coefficients[:, 0] = settings.belief_error
+        self.coefficients[self.first_outcomes == 0.0] = 0.0  # both settings are in shares
+        self.moments = np.diag([1.0, *[USUAL_MOVE**2] * len(known)])
+        self.last_states = self._measured(self.first_known)
+        self.observations = np.zeros((), np.int64)
+
+    @property
+    def gain(self) -> float:
+        """The weight of the next observation. A first gain g counts as 1 / g earlier ones."""
+        first, decay = self._settings.learning_gain, self._settings.gain_decay
+        return first / (1.0 + first * int(self.observations)) ** decay
+
+    def forecast(self, now: Array) -> Array:
+        """Next period's outcomes, from this period's `regressors`."""
+        moves = self.coefficients @ (self._carried * self._measured(now))
+        return self.first_outcomes + self._units * moves
+
+    def observe(self, now: Array, outcomes: Array) -> None:
+        """Revise the beliefs at a period's end, so that no forecast rests on its own effects."""
+        measured, gain = self._measured(now), self.gain
+        seen = np.where(self._is_driver, measured, self.last_states)
+        errors = (outcomes - self.first_outcomes) / self._units - self.coefficients @ seen
+        self.moments += gain * (np.outer(seen, seen) - self.moments)
+        step = np.linalg.solve(self.moments + self._ridge, seen)
+        self.coefficients += gain * np.outer(errors, step)
+        self.last_states = measured
+        self.observations += 1
+
+    def beliefs(self) -> pd.DataFrame:
+        """Each forecast's move from the first day: a constant, and its slope on what is known."""
+        slopes = self.coefficients * self._carried
+        table = pd.DataFrame(slopes, list(self.names), ["constant", *self.regressors])
+        return table.rename_axis("forecast")
+
+    def _measured(self, now: Array) -> Array:
+        return np.append(1.0, (now - self.first_known) / self._known_units)
+
+
+def _units(first: Array) -> Array:
+    return np.where(first == 0.0, 1.0, np.abs(first))
