@@ -50,8 +50,10 @@ def runs_report(
         moments = pd.concat({text: run.moments for text, run in runs.items()}, names=["rule"])
         data["moments"] = moments.reset_index()
         extras.append(_moments(definition, moments))
-    if guessing := {text: run.forecast_errors for text, run in runs.items() if not run.benchmark}:
-        errors = pd.concat(guessing, names=["rule"])
+    if beliefs := {text: run.beliefs for text, run in runs.items() if run.beliefs is not None}:
+        data["beliefs"] = pd.concat(beliefs, names=["rule"]).reset_index()
+    if guessing := [text for text, run in runs.items() if beliefs or not run.benchmark]:
+        errors = pd.concat({text: runs[text].forecast_errors for text in guessing}, names=["rule"])
         data["forecast_errors"] = errors.reset_index()
         extras.append(_forecast_errors(errors))
     if first.bank_panel is not None:

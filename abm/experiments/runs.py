@@ -70,6 +70,8 @@ class Run(Outcome):
     bank_panel: pd.DataFrame | None
     forecast_errors: pd.DataFrame
     """Outcomes less the forecasts of a period before; relative to normal levels, if any."""
+    beliefs: pd.DataFrame | None = None
+    """The coefficients that learners hold at the end. `None` if agents do not learn."""
 
     @cached_property
     def std_errors(self) -> pd.Series:
@@ -108,6 +110,7 @@ class Run(Outcome):
             "benchmark": self.benchmark.summary.to_dict() if self.benchmark else None,
             "forecast_errors": records(self.forecast_errors.reset_index()),
             "moments": records(self.moments.reset_index()),
+            **({} if self.beliefs is None else {"beliefs": records(self.beliefs.reset_index())}),
         }
 
     def report(self) -> Report:
@@ -176,6 +179,7 @@ def simulate(limit: Benchmark, progress: Progress = silently) -> Run:
         benchmark=limit if limit.exists else None,
         bank_panel=panel,
         forecast_errors=model.forecast_errors.table(),
+        beliefs=model.beliefs(),
     )
 
 
