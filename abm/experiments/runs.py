@@ -77,6 +77,8 @@ class Run(Outcome):
     """One row a failure: its period, bank, cause, resolution and costs."""
     distributions: pd.DataFrame
     """By percentile: over agents in the last period, and of failures and payouts over periods."""
+    beliefs: pd.DataFrame | None
+    """The coefficients that learners hold at the end. `None` if agents do not learn."""
 
     @property
     def leaves_the_limit(self) -> bool:
@@ -116,20 +118,18 @@ class Run(Outcome):
         return left_out.drop(columns=_never_happened(self.summary, self.benchmark), errors="ignore")
 
     def as_json(self) -> dict[str, Any]:
-        spread = {}
+        answer = super().as_json() | {
+            "std_errors": self.std_errors.to_dict(),
+            "benchmark": self.benchmark.summary.to_dict() if self.benchmark else None,
+            "forecast_errors": records(self.forecast_errors.reset_index()),
+            "moments": records(self.moments.reset_index()),
+        }
         if self.leaves_the_limit:
-            spread["distributions"] = self.distributions.reset_index().to_dict("list")
-            spread["failures"] = records(self.failures)
-        return (
-            super().as_json()
-            | spread
-            | {
-                "std_errors": self.std_errors.to_dict(),
-                "benchmark": self.benchmark.summary.to_dict() if self.benchmark else None,
-                "forecast_errors": records(self.forecast_errors.reset_index()),
-                "moments": records(self.moments.reset_index()),
-            }
-        )
+            answer["distributions"] = self.distributions.reset_index().to_dict("list")
+            answer["failures"] = records(self.failures)
+        if self.beliefs is not None:
+            answer["beliefs"] = records(self.beliefs.reset_index())
+        return answer
 
     def report(self) -> Report:
         return presentation.runs_report("run", {self.label: self})
@@ -204,6 +204,7 @@ def simulate(limit: Benchmark, progress: Progress = silently) -> Run:
         forecast_errors=model.forecast_errors.table(),
         failures=model.failures(),
         distributions=distributions_of(model, series),
+        beliefs=model.beliefs(),
     )
 
 

@@ -1,10 +1,11 @@
 """The parameters of the accelerator economy (Aguiar and Drumond 2009, Table 1)."""
 
 from agents.departures import Departures
+from agents.learning import Learning, first_slope
 from agents.parameters import parameter
 
 
-class AcceleratorParameters(Departures):
+class AcceleratorParameters(Learning, Departures):
     """One period is a quarter. Preferences are calibrated to these, anew for each rule."""
 
     survival_rate: float = parameter(
@@ -83,6 +84,8 @@ class AcceleratorParameters(Departures):
     spending_shock_sd: float = parameter(
         0.001, "-", "log points", "Spread of government spending's innovations", ge=0, le=0.1
     )
+    # With zero slopes most runs lose their equilibrium.
+    belief_slope: float = first_slope(-1.0)
 
     # With these three on, the economy in levels gives the paper's log-linear figures. With them
     # off it follows the paper's prose, and its responses are up to four times as large.

@@ -5,10 +5,11 @@ from typing import Self
 from pydantic import model_validator
 
 from agents.departures import Departures
+from agents.learning import Learning, first_slope
 from agents.parameters import parameter
 
 
-class CreditLinesParameters(Departures):
+class CreditLinesParameters(Learning, Departures):
     """One period is a quarter. A project turns goods into capital; its figures are per good."""
 
     household_discount: float = parameter(
@@ -63,6 +64,8 @@ class CreditLinesParameters(Departures):
     productivity_shock_sd: float = parameter(
         0.007, "sigma_eps", "log points", "Spread of productivity's innovations", ge=0, le=0.1
     )
+    # With zero slopes capital's price stands still, and entrepreneurs' wealth explodes at once.
+    belief_slope: float = first_slope(-2.0)
 
     @property
     def entrepreneur_wage_share(self) -> float:

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 
 from agents.departures import Departures, Premium, departure
+from agents.learning import Learning
 from agents.parameters import parameter
 
 
-class DepositInsuranceParameters(Departures):
+class DepositInsuranceParameters(Learning, Departures):
     """Rates and flows are yearly, whatever the length of a period.
 
     The paper has no numbers. These aim at a capital ratio of 8% and an equity spread of 3 to 4%.

@@ -6,10 +6,11 @@ from typing import Self
 from pydantic import model_validator
 
 from agents.departures import Departures
+from agents.learning import Learning
 from agents.parameters import parameter
 
 
-class OutsideEquityParameters(Departures):
+class OutsideEquityParameters(Learning, Departures):
     """One period is a quarter."""
 
     risk_aversion: float = parameter(
