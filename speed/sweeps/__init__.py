@@ -50,7 +50,7 @@ def _seconds(workers: int) -> tuple[float, float]:
 
 
 def _megabytes() -> tuple[float, float]:
-    """Resident in this process and its workers, once their caches have filled and at the end."""
+    """Resident in this process and its workers, a fifth of the way through and at the end."""
     weights = []
 
     def weigh(task: str, done: int, total: int) -> None:

@@ -1,5 +1,6 @@
 """A sweep runs what its table says, and reports it."""
 
+import gc
 import json
 import sys
 
@@ -10,6 +11,7 @@ from pytest import approx
 
 import abm
 from abm import InputError
+from abm.economy import Economy
 from abm.sweeps.averages import frontier
 from abm.sweeps.plan import InputsChangedError, manifest_of
 from scenarios.cli import main
@@ -62,6 +64,16 @@ def test_a_failed_run_is_recorded_and_the_rest_go_on():
     assert any("1 of 2 runs failed" in note for note in found.report().notes)
     with pytest.raises(InputError, match="All 2 runs failed"):
         sweep({"rule": {"ratio": [0.8, 0.9]}}, rule="flat")
+
+
+def test_large_models_do_not_pile_up():
+    def count(task, done, total):
+        alive.append(sum(isinstance(each, Economy) for each in gc.get_objects()))
+
+    alive = []
+    gc.collect()
+    sweep({"rule": {"ratio": [0.03, 0.04, 0.05]}}, rule="flat", entrepreneurs=1e6, progress=count)
+    assert max(alive) <= alive[0] + 1
 
 
 def test_the_frontier_holds_exactly_the_points_that_none_betters():
