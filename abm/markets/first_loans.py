@@ -18,7 +18,7 @@ POSITION = (
 )
 """The columns on which a stock bank's quote depends."""
 QUOTE = ("first_rate", "opening_capital", "declines")
-REMEMBERED_MARKETS = 8
+REMEMBERED_MARKETS = 32
 
 
 class FirstLoanMarket:

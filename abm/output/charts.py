@@ -25,7 +25,7 @@ COLOURS = {
     "credit-to-gdp": "#cc79a7",
     "credit-growth": "#e69f00",
 }
-SPARE_COLOURS = ("#332288", "#aa4499", "#44aa99", "#999933", "#882255", "#88ccee", "#117733")
+SPARE_COLOURS = ("#44aa99", "#882255", "#999933", "#332288", "#aa4499", "#88ccee", "#117733")
 LINES: dict[str, dict[str, Any]] = {
     "agents": {"linestyle": "-", "linewidth": 1.4, "alpha": 0.85},
     "benchmark": {"linestyle": "--", "linewidth": 1.6},
@@ -105,6 +105,9 @@ def _draw_panel(axes: Any, panel: Panel, colours: dict[str, str]) -> None:
     if panel.shaded is not None:
         for period in np.asarray(panel.traces[0].x)[np.asarray(panel.shaded, bool)]:
             axes.axvspan(period - 0.5, period + 0.5, color=SHADE, linewidth=0, zorder=0)
+    if panel.traces and np.asarray(panel.traces[0].x).dtype.kind in "if":
+        whole = np.asarray(panel.traces[0].x).dtype.kind == "i"  # no tick at half a period
+        axes.locator_params(axis="x", nbins=5, integer=whole)
     if panel.logarithmic:
         axes.loglog()
         for axis in (axes.xaxis, axes.yaxis):

@@ -36,17 +36,27 @@ class Appraiser(roles.Bank):
     opening_capital = Column(float)
     """The capital ratio that it chose when new."""
 
+    _quoting: Outlook | None = None
+    """Its outlook while it tries out rates, which do not change it."""
+
     def choose_capital(self, loan_rate: float) -> float:
         """The capital ratio, at least the requirement, that is worth most to shareholders."""
         # With less than this it would fail even if every borrower repaid.
         viable = min(self._first_costs() - loan_rate, 1.0)
-        return _best_capital(max(self.requirement, viable), loan_rate, self.outlook())
+        return _best_capital(
+            max(self.requirement, viable), loan_rate, self._quoting or self.outlook()
+        )
 
     def quote(self) -> None:
         """Offer the lowest rate at which shareholders break even, as competition forces (eq. 9)."""
-        if not self.is_new:
-            return
-        outlook = self.outlook()
+        if self.is_new:
+            self._quoting = self.outlook()
+            try:
+                self._break_even(self._quoting)
+            finally:
+                self._quoting = None
+
+    def _break_even(self, outlook: Outlook) -> None:
         if any(each.loan_worth < each.minimum for each in outlook.prospects):
             raise NoEquilibriumError(
                 "No equilibrium: second loans earn less than the equity behind them costs, so "
