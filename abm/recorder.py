@@ -26,9 +26,9 @@ class Recorder(DataCollector):
         """Record the period that has just closed."""
         row = model.measure() | model.safety_net.series
         row |= model.regulator.explain(model.supervised())
-        for name, value in row.items():
-            if not math.isfinite(value):
-                raise AccountsError(f"In period {model.period} the series {name} is {value}.")
+        if not all(map(math.isfinite, row.values())):
+            name = next(name for name, value in row.items() if not math.isfinite(value))
+            raise AccountsError(f"In period {model.period} the series {name} is {row[name]}.")
         for name, value in row.items():
             self.model_vars.setdefault(name, []).append(float(value))
         self._collection_steps.append(model.period)

@@ -76,17 +76,16 @@ class Auctioneer:
             if worst <= TOLERANCE:
                 self._inverse_slopes = inverse
                 return True
-            step = -inverse @ excess
-            prices, before, bound = prices + step, excess, 2 * worst
+            retreat = inverse.dot(excess)
+            prices, before, bound = prices - retreat, excess, 2 * worst
             excess = self._call(prices)
             worst = _length(excess)
             if not worst < bound:
                 break
             if worst > 1e2 * TOLERANCE:  # smaller changes are mostly rounding
-                implied = inverse @ (excess - before)
-                inverse = inverse + ((step - implied) / (step @ implied))[:, None] * (
-                    step @ inverse
-                )
+                implied = inverse.dot(before - excess)
+                surprise = (retreat - implied) / retreat.dot(implied)
+                inverse = inverse + surprise[:, None] * retreat.dot(inverse)
         return False
 
     def _search_from(self, prices: Array) -> None:

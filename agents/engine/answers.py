@@ -1,7 +1,8 @@
 """Summing what agents answer: nothing, a number, or a named tuple of numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
+from operator import itemgetter
 from typing import Any, get_type_hints
 
 import numpy as np
@@ -22,6 +23,12 @@ def empty_sums(answer: Any) -> tuple[Any, ...]:
     return tuple(np.int32(0) if kind is bool else 0.0 for kind in kinds)
 
 
+@cache
+def shaper(agent_class: type, method: str) -> Callable[[Any], Any]:
+    """What turns a method's sums into the kind of answer that it gives."""
+    return getattr(answer_type(agent_class, method), "_make", itemgetter(0))
+
+
 class Respondents:
     """Agents who can all be asked the same thing."""
 
@@ -36,12 +43,12 @@ class Respondents:
 
     def total(self, method: str) -> Any:
         """Have every agent act, and sum their answers, field by field for named tuples."""
-        return self._shaped(method, self.sums(method))
+        return shaper(self.agent_class, method)(self.sums(method))
 
     def mean(self, method: str) -> Any:
         """As `total`, per agent."""
         count = len(self)
-        return self._shaped(method, [each / count for each in self.sums(method)])
+        return shaper(self.agent_class, method)([each / count for each in self.sums(method)])
 
     def each(self, method: str) -> Any:
         """Every agent's own answer. Agents who are alike give one for all."""
@@ -51,13 +58,9 @@ class Respondents:
         """As `total`, with an array of one sum a bank in place of each number."""
         parts, firsts = self.answers(method)
         sums = parts if len(parts) == len(firsts) else np.add.reduceat(parts, firsts)
-        return self._shaped(method, sums.T)
+        return shaper(self.agent_class, method)(sums.T)
 
     def sums(self, method: str) -> Sequence[float]:
         """Have every agent act, and sum each number in their answers."""
         parts = self.answers(method)[0]
         return (parts[0] if len(parts) == 1 else parts.sum(axis=0)).tolist()
-
-    def _shaped(self, method: str, sums: Any) -> Any:
-        answer = answer_type(self.agent_class, method)
-        return answer(*sums) if hasattr(answer, "_fields") else sums[0]

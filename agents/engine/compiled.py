@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.engine.answers import Respondents, answer_type, empty_sums
+from agents.engine.answers import Respondents, answer_type, empty_sums, shaper
 from agents.engine.blocks import ROWS_WORTH_A_THREAD, cut_into_blocks, share_out
 from agents.engine.columns import columns_of, usual_values
 from agents.engine.frame import Layout, new_frame
@@ -46,7 +46,7 @@ class CompiledRows(Respondents):
         self._prepare()
 
     def _prepare(self) -> None:
-        self._frame = new_frame(self._layout, self._parameters.values(), self._arrays)
+        self._frame: Any = new_frame(self._layout, self._parameters.values(), self._arrays)
         self._kernels: dict[str, tuple[Callable[..., Any], NDArray[np.float64]]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -96,6 +96,7 @@ class AverageAgents(CompiledRows):
     ) -> None:
         # A lone group is asked often while markets clear, and plain numbers are quicker.
         self._sizes = int(groups[0]) if len(groups) == 1 else groups
+        self._weights = groups[:, None].astype(float)
         usual = usual_values(agent_class)
         self._means = {
             name: np.full(len(groups), usual.get(name, np.nan)) for name in columns_of(agent_class)
@@ -109,15 +110,19 @@ class AverageAgents(CompiledRows):
             self._means[name][...] = total / self._sizes
 
     def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-        each, firsts = super().answers(method)
-        np.multiply(each.T, self._sizes, out=each.T)
-        return each, firsts
+        CompiledRows.sums(self, method)
+        return self._kernels[method][1] * self._weights, self._first_blocks
 
     def sums(self, method: str) -> Sequence[float]:
         size = self._sizes
         if isinstance(size, int):
             return [each * size for each in CompiledRows.sums(self, method)]
         return Respondents.sums(self, method)
+
+    def mean(self, method: str) -> Any:
+        if isinstance(self._sizes, int):
+            return shaper(self.agent_class, method)(CompiledRows.sums(self, method))
+        return super().mean(method)
 
 
 def _dtypes(columns: Columns) -> tuple[tuple[str, str], ...]:

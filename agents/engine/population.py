@@ -8,10 +8,10 @@ import numpy as np
 from mesa.agent import AgentSet
 from numpy.typing import NDArray
 
-from agents.engine.answers import Respondents, answer_type
+from agents.engine.answers import Respondents, answer_type, shaper
 from agents.engine.columns import columns_of, usual_values
 from agents.engine.compiled import AverageAgents, CompiledRows
-from agents.engine.kernels import compiled_members
+from agents.engine.kernels import as_shipped
 
 if TYPE_CHECKING:
     from agents.roles import Agent
@@ -54,6 +54,7 @@ class Population(Respondents, Generic[Member]):
         self.model, self.first_id = model, first_id
         self.agent_class = agent_class
         self._size, self._engine = size, engine
+        self._shipped = as_shipped(agent_class)
         self._made: dict[int, Member] = {}
         self._agent_set: AgentSet | None = None
 
@@ -72,7 +73,7 @@ class Population(Respondents, Generic[Member]):
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in self.columns:
-            self.columns[name][:] = value
+            self.columns[name][...] = value
         else:
             super().__setattr__(name, value)
 
@@ -101,10 +102,8 @@ class Population(Respondents, Generic[Member]):
     @property
     def is_stock(self) -> bool:
         """Whether every agent behaves as shipped: no subclass, and no method replaced."""
-        members = compiled_members(self.agent_class)
-        if members is None or not self._made:
-            return members is not None
-        return all(members.keys().isdisjoint(vars(agent)) for agent in self._made.values())
+        shipped = self._shipped
+        return shipped is not None and shipped.holds(self._made.values())
 
     @property
     def engine(self) -> Engine:
@@ -139,7 +138,7 @@ class Population(Respondents, Generic[Member]):
     def each(self, method: str) -> Any:
         """Every agent's own answer, as arrays."""
         if self.engine == "objects":
-            return self._shaped(method, self.answers(method)[0].T)
+            return shaper(self.agent_class, method)(self.answers(method)[0].T)
         if self._one_by_one is None:
             singles = np.ones(self._size, np.int64)
             self._one_by_one = CompiledRows(self.model, self.agent_class, self.columns, singles, {})
@@ -153,6 +152,8 @@ class Population(Respondents, Generic[Member]):
         """
         if self.engine == "objects" or not self.alike:
             return self
+        if not totals:
+            return self._average
         by_bank = np.ndarray in map(type, totals.values())
         average = self._average_by_bank if by_bank else self._average
         average.hold(totals)
