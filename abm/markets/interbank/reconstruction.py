@@ -5,7 +5,6 @@ Both meet the totals as `balanced` leaves them.
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 from scipy.sparse import csr_array
 
 from abm.markets.interbank.draws import draw, seeded
@@ -54,6 +53,8 @@ def _own_loans(lends: np.ndarray, borrows: np.ndarray) -> np.ndarray:
         return mean[hub] * np.exp(-log_ratio) - room - diagonal(log_ratio)[others].sum()
 
     lowest, highest = np.log(mean[hub] / 4), np.log(2 * mean[hub] / room)
+    from scipy.optimize import brentq  # slow to import, and most runs never come here
+
     own[both] = diagonal(brentq(excess, lowest, highest, xtol=1e-15, maxiter=500))
     return own
 
