@@ -1,5 +1,7 @@
 """The `bankcycle` command. It imports the simulator only when a command needs it."""
 
+import atexit
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -210,6 +212,9 @@ def gap(
 
 def main() -> None:
     """Exits with 2 on bad input, and with 1 on a missed check or an account that does not close."""
+    # The libraries make millions of lasting objects. Sweeping them, at exit too, takes a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="bankcycle")
     except Exception as error:

@@ -118,8 +118,10 @@ def _search_points(lowest: float, loan_rate: float, outlook: Outlook) -> np.ndar
         for threshold in (0.0, good.minimum, good.requirement, bad.minimum, bad.requirement):
             capital = threshold + rate * loss + outlook.setup_cost - loan_rate
             if lowest < capital < 1.0:
-                points.append(capital)
-    points.sort()
+                place = len(points) - 1  # numba's own sort takes seconds to compile
+                while points[place - 1] > capital:
+                    place -= 1
+                points.insert(place, capital)
     return np.array(points)
 
 
