@@ -15,6 +15,7 @@ RISK_WEIGHTS = (0.5, 2.0)
 """The widest range in the EBA's guidelines on contributions (EBA/GL/2015/10)."""
 REMEMBERED_PERIODS = 100
 NO_BUYER = -1
+ROUNDING = 1e-12
 
 
 class DepositInsurer(Agent):
@@ -100,7 +101,7 @@ class DepositInsurer(Agent):
 
     def fund_is_full(self) -> bool:
         target = self.parameters.fund_target
-        return bool(target) and self.fund >= target * self.insured_deposits
+        return bool(target) and self.fund >= (target - ROUNDING) * self.insured_deposits
 
     def price_cover(self, banks: Any) -> None:
         """Tell each bank its premium."""

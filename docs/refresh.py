@@ -1,25 +1,46 @@
-"""Rewrites each economy's parameter table in the manual from its definitions: `make docs`."""
+"""Rewrites the manual's tables of parameters from their definitions: `make docs`."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from abm.catalogue import economy_names
+from abm.catalogue import definition_of, economy_names
+from agents.departures import Departures
 from regulation.settings import as_text
-from scenarios.listing import parameter_rows
+from scenarios.listing import departure_rows, parameter_rows
 
-START, END = "<!-- parameters -->\n", "<!-- end of parameters -->"
+Rows = Sequence[Mapping[str, Any]]
+DOCS = Path(__file__).parent
 
 
-def refreshed(economy: str) -> tuple[Path, str]:
-    """An economy's page, and the text that it should have."""
-    page = Path(__file__).parent / "economies" / f"{economy}.md"
-    before, rest = page.read_text(encoding="utf-8").split(START)
-    rows = parameter_rows(economy)
-    cells = [[f"`{row['name']}`", *map(as_text, list(row.values())[1:])] for row in rows]
-    lines = [list(rows[0]), ["---"] * len(rows[0]), *cells]
-    table = "".join(f"| {' | '.join(line)} |\n" for line in lines)
-    return page, before + START + table + rest[rest.index(END) :]
+def refreshed() -> dict[Path, str]:
+    """Each page that has such tables, and the text that it should have."""
+    tables: dict[Path, dict[str, Rows]] = {
+        DOCS / "economies" / f"{economy}.md": {"parameters": parameter_rows(economy)}
+        for economy in economy_names()
+    }
+    refusals = [
+        {"name": name, "economy": f"`{economy}`", "reason": reason[0].upper() + reason[1:-1]}
+        for economy in economy_names()
+        for name, reason in definition_of(economy).parameters.meaningless().items()
+    ]
+    tables[DOCS / "departures.md"] = {
+        "parameters": departure_rows(Departures),
+        "refusals": refusals,
+    }
+    return {page: _filled(page.read_text(encoding="utf-8"), each) for page, each in tables.items()}
+
+
+def _filled(text: str, tables: Mapping[str, Rows]) -> str:
+    for marker, rows in tables.items():
+        start, end = f"<!-- {marker} -->\n", f"<!-- end of {marker} -->"
+        cells = [[f"`{row['name']}`", *map(as_text, list(row.values())[1:])] for row in rows]
+        lines = [list(rows[0]), ["---"] * len(rows[0]), *cells]
+        table = "".join(f"| {' | '.join(line)} |\n" for line in lines)
+        text = text[: text.index(start)] + start + table + text[text.index(end) :]
+    return text
 
 
 if __name__ == "__main__":
-    for path, text in map(refreshed, economy_names()):
+    for path, text in refreshed().items():
         path.write_text(text, encoding="utf-8")

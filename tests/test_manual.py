@@ -8,7 +8,6 @@ from pathlib import Path
 
 import pytest
 
-from abm.catalogue import economy_names
 from docs.refresh import refreshed
 
 ROOT = Path(__file__).parents[1]
@@ -40,7 +39,6 @@ def test_links_lead_somewhere(page):
     assert [each for each in targets if not (page.parent / each).exists()] == []
 
 
-@pytest.mark.parametrize("economy", economy_names())
-def test_the_parameter_table_is_current(economy):
-    page, text = refreshed(economy)
-    assert page.read_text(encoding="utf-8") == text, "run `make docs`"
+def test_the_tables_of_parameters_are_current():
+    stale = [page.name for page, text in refreshed().items() if page.read_text("utf-8") != text]
+    assert stale == [], "run `make docs`"

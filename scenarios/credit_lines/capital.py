@@ -1,5 +1,7 @@
 """The cost and the benefit of bank capital, where the paper has only the cost."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,12 @@ from agents.credit_lines.parameters import CreditLinesParameters
 RATIOS = (0.02, 0.04, 0.06, 0.08, 0.10, 0.12, 0.16)
 BASELINE = 0.08
 FAILURES = {"sector_concentration": 0.02, "default_cost": 0.1, "lending_lost": 0.25}
-SETTINGS = {"entrepreneurs": 50_000, "banks": 50, "periods": 1_000, "shocks": "productivity=0"}
+SETTINGS: dict[str, Any] = {
+    "entrepreneurs": 50_000,
+    "banks": 50,
+    "periods": 1_000,
+    "shocks": "productivity=0",
+}
 SETTLING = 200
 SHOWN = {
     "bank_failure_rate": ("Bank failures", "% a quarter"),

@@ -9,7 +9,12 @@ from abm.output.report import Chart, Panel, Report, Table, Trace, figure
 from abm.progress import Progress, tracked
 
 RULES = ("basel1", "none", "basel2", "basel3")
-SETTINGS = {"entrepreneurs": 20_000, "banks": 20, "households": 100, "periods": 1_000}
+SETTINGS: dict[str, Any] = {
+    "entrepreneurs": 20_000,
+    "banks": 20,
+    "households": 100,
+    "periods": 1_000,
+}
 STEPS: dict[str, dict[str, Any]] = {
     "alike, as in the paper": {},
     "Pareto bank sizes": {"bank_sizes": "pareto"},

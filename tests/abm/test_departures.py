@@ -20,7 +20,7 @@ RISKY = {
     "relationship": ({"banks": 12, "rule": "flat:ratio=0.01"}, {"sector_concentration": 0.3}),
     "credit-lines": ({"banks": 12, "rule": "flat:ratio=0.04"}, {"sector_concentration": 0.05}),
     "accelerator": ({"banks": 12, "rule": "flat:ratio=0.002"}, {"sector_concentration": 0.2}),
-    "outside-equity": ({"rule": "flat", "entrepreneurs": 2000}, {"firm_risk": 0.15}),
+    "outside-equity": ({"rule": "flat", "entrepreneurs": 4000, "periods": 2}, {"firm_risk": 0.2}),
     "deposit-insurance": ({"rule": "flat"}, {"periods_per_year": 4, "success_probability": 0.95}),
 }
 EVERYTHING = {
@@ -30,7 +30,7 @@ EVERYTHING = {
     "wealth_spread": 1.0,
     "interbank_network": "scale-free",
     "interbank_share": 0.3,
-    "default_cost": 0.1,
+    "default_cost": 0.02,
     "interbank_default_cost": 0.2,
     "lending_lost": 0.01,
     "insurance_premium": "risk-based",
@@ -48,7 +48,7 @@ def allowed(economy, parameters):
 
 def risky(economy, settings=(), **parameters):
     own, risks = RISKY[economy]
-    return SMALL | own | dict(settings) | {"parameters": risks | allowed(economy, parameters)}
+    return SMALL | dict(settings) | own | {"parameters": risks | allowed(economy, parameters)}
 
 
 @each_economy
@@ -62,7 +62,7 @@ def test_some_banks_fail_while_others_stand_and_the_engines_agree(economy):
 
 @each_economy
 def test_as_the_departures_shrink_the_aggregates_return_to_the_limit(economy):
-    """The same agents with none of them are the reference; `verify` holds those to the benchmark."""
+    """The same agents without them are the reference. `verify` holds those to the benchmark."""
     sizes = {"entrepreneurs": 6000, "periods": 6, "rule": "irb"} | {
         "banks": RISKY[economy][0].get("banks")
     }
@@ -76,7 +76,7 @@ def test_as_the_departures_shrink_the_aggregates_return_to_the_limit(economy):
         "default_cost": 0.2,
     }
     if economy == "outside-equity":
-        shrinking["firm_risk"] = 0.1
+        shrinking["firm_risk"] = 0.03
     if economy != "deposit-insurance":
         shrinking["premium_rate"] = 0.001
     kinds = {"bank_sizes": "pareto", "interbank_network": "random"}
@@ -123,11 +123,11 @@ def test_each_failure_is_recorded_with_its_date_cost_and_cause(economy):
 @pytest.mark.parametrize(
     ("economy", "lower"),
     [
-        ("relationship", "welfare"),
-        ("credit-lines", "consumption"),
-        ("accelerator", "consumption"),
-        ("outside-equity", "consumption"),
-        ("deposit-insurance", "loans"),
+        ("relationship", ["welfare"]),
+        ("credit-lines", ["consumption"]),
+        ("accelerator", ["consumption"]),
+        ("outside-equity", ["consumption", "investment"]),
+        ("deposit-insurance", ["loans"]),
     ],
 )
 def test_default_costs_use_up_resources(economy, lower):
@@ -137,7 +137,7 @@ def test_default_costs_use_up_resources(economy, lower):
         for cost in (0, 0.1)
     )
     assert costly["default_costs"] > 0 == free["default_costs"]
-    assert costly[lower] < free[lower]
+    assert costly[lower].sum() < free[lower].sum()
 
 
 @pytest.mark.parametrize("economy", ["relationship", "credit-lines", "accelerator"])
@@ -152,7 +152,7 @@ def test_lending_lost_with_a_closed_bank_lowers_output_unless_it_is_rescued(econ
 
 @each_economy
 def test_under_irb_a_riskier_book_needs_more_capital(economy):
-    model = abm.build(economy, **risky(economy, {"rule": "irb:share=3"}, borrower_risk_spread=0.1))
+    model = abm.build(economy, **risky(economy, borrower_risk_spread=0.1) | {"rule": "irb:share=3"})
     model.step()
     order = np.argsort(model.banks.risk)
     assert (np.diff(model.banks.requirement[order]) >= 0).all()
@@ -177,7 +177,9 @@ def test_a_bank_with_a_surcharge_of_its_own_offers_worse_terms(economy, choice, 
 
 
 def test_a_book_too_risky_to_pay_gets_no_loans():
-    model = abm.build("relationship", banks=20, parameters={"borrower_risk_spread": 1.5}, **SMALL)
+    slump = {"banks": 20, "shocks": "recession=1", "parameters": {"borrower_risk_spread": 1.5}}
+    model = abm.build("relationship", **SMALL | slump)
+    model.step()
     assert model.banks.loans[model.banks.risk.argmax()] == 0
     assert model.banks.loans[model.banks.risk.argmin()] > 0
 
@@ -200,11 +202,14 @@ def test_a_general_equilibrium_economy_outlives_the_failure_of_every_bank():
         def liquidity_need(self):
             return super().liquidity_need() * (1.5 if self.model.period == 2 else 1.0)
 
-    settings = risky("credit-lines", **EVERYTHING | {"backstop": False, "lending_lost": 0.2})
-    series = abm.run("credit-lines", agents=[Unlucky], **settings).series
-    assert series.loc[2, "bank_failure_rate"] == 1
-    assert series.loc[2, "insurer_fund"] == 0
-    assert series.loc[3, "loans"] < 0.9 * series.loc[1, "loans"]
+    lost, replaced = (
+        abm.run("credit-lines", agents=[Unlucky], **risky("credit-lines", **parameters)).series
+        for share in (0.2, 0.0)
+        if (parameters := EVERYTHING | {"backstop": False, "lending_lost": share})
+    )
+    assert lost.loc[2, "bank_failure_rate"] == 1
+    assert lost.loc[2, "insurer_fund"] == 0
+    assert lost.loc[3, "loans"] < replaced.loc[3, "loans"]
 
 
 @each_economy

@@ -115,7 +115,8 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
         self.banks.arrears = carries_on * (before - self.banks.surplus)
 
     def advice(self) -> str:
-        return "One large bank's exit can upset this economy; long runs need about 1,000 banks."
+        cure = "a lower firm_risk" if self.parameters.firm_risk else "about 1,000 banks"
+        return f"One large bank's exit can upset this economy; long runs need {cure}."
 
     def watch_constraint(self) -> None:
         note = binding_note(self.parameters, self.period, self.plans.appraisal.multiplier)
