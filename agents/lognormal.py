@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy import float32, int32
-from scipy.special import ndtri
+from scipy.special import erfcx, ndtri
 
 from agents.engine.compilation import inlined_law
 
@@ -37,8 +37,14 @@ def _quantile_over_gap(depth: Any) -> Any:
     return -ndtri(product / (2.0 + 2.0 * gap)) / gap
 
 
+def _tail_over_density(place: Any) -> Any:
+    """The normal tail beyond x over exp(-x^2 / 2), where `place` is (x - 3) / (x + 3)."""
+    return 0.5 * erfcx(3.0 * (1.0 + place) / (1.0 - place) / math.sqrt(2.0))
+
+
 _LOGARITHM = _fit(lambda x: np.log2(1 + x) / x, math.sqrt(0.5) - 1, math.sqrt(2) - 1, 7)
 _QUANTILE = _fit(_quantile_over_gap, _OFFSET**0.5 - _CENTRE, (_OFFSET + 31) ** 0.5 - _CENTRE, 14)
+_TAIL = _fit(_tail_over_density, -1.0, 1.0, 9)
 _POWER = _fit(np.exp2, -0.5, 0.5, 5)
 
 
@@ -88,3 +94,12 @@ def lognormal_from(bits: np.uint32, spread: float) -> float:
     slope = spread / math.log(2.0)
     power = float32(slope) * normal_from(bits) - float32(0.5 * spread * slope)
     return np.float64(_exp2(power))
+
+
+@inlined_law
+def rough_normal_cdf(point: float) -> float:
+    """`normal_cdf` to about six digits, for a loop over many agents."""
+    depth = min(abs(float32(point)), float32(8.0))
+    ratio = _polynomial(_TAIL, (depth - float32(3.0)) / (depth + float32(3.0)))
+    tail = np.float64(ratio * _exp2(float32(-0.5 / math.log(2.0)) * depth * depth))
+    return tail if point < 0.0 else 1.0 - tail
