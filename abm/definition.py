@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple
 import pandas as pd
 
 from abm.economy import Economy, Given, Setup
+from abm.input_files import Limits
 from abm.shocks import Driver
 from abm.sizes import Sizes
 from regulation.rule import Rule
@@ -97,6 +98,8 @@ class Definition(Generic[Given]):
     parameters: type[Given]
     model: Callable[[Setup[Given]], Economy[Given]]
     benchmark: Callable[[Setup[Given]], Solution]
+    benchmark_meets_shocks: bool = True
+    """Whether the benchmark's series is a path, and not just its steady state in every row."""
     published: Callable[[Given, Rule], Mapping[str, float]] = nothing_published
     """The paper's figures, if it has any for exactly these parameters and this rule."""
 
@@ -104,6 +107,10 @@ class Definition(Generic[Given]):
     compared: tuple[str, ...]
     """The rules that `compare` takes by default. `run` takes the last."""
     drivers: Mapping[str, Driver]
+    takes_banks: bool = False
+    """Whether files can give its banks and their exposures."""
+    stress_columns: Callable[[Given], Limits] | None = None
+    """What a stress file may set, if it takes one."""
     sizes: Callable[[int | None, int | None, int | None], Sizes]
     """All three sizes, from the entrepreneurs, banks and households that the user gave."""
     periods: int

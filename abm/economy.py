@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 
 from abm import heterogeneity
 from abm.forecast_errors import ForecastErrors
+from abm.input_files import InputFiles
 from abm.ledger import Accounts, check_accounts
 from abm.markets.interbank import to_graph
 from abm.markets.interbank_loans import InterbankLoans
@@ -62,6 +63,7 @@ class Setup(Generic[Given]):
     """Subclasses that take the place of the economy's own classes."""
     threads: int | None = None
     bank_panel: bool = False
+    files: InputFiles = field(default_factory=InputFiles)
     network: Any = None
     """The user's own interbank network, as a networkx graph."""
 

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from abm.catalogue import definition_of
 from abm.definition import Definition
 from abm.economy import ROLES, Setup
+from abm.input_files import FileSettings, InputFiles
 from abm.shocks import Shock, parse_shock
 from agents.engine.population import Engine
 from agents.learning import refuse_learning_settings
@@ -15,7 +16,6 @@ from agents.roles import Agent
 from regulation.errors import InputError, unknown_name
 from regulation.names import parse_rule
 from regulation.rule import Rule
-from regulation.settings import Settings
 
 MOST_AGENTS = 1_000_000_000
 """Of one role. Draws number agents with 32 bits."""
@@ -37,7 +37,7 @@ def _whole(value: Any) -> Any:
 Count = Annotated[int | None, BeforeValidator(_whole)]
 
 
-class Scenario(Settings):
+class Scenario(FileSettings):
     """The keys of a scenario file, which are also the keywords of `run` and its kin."""
 
     economy: str
@@ -102,7 +102,9 @@ class Scenario(Settings):
             )
         if self.expectations != "learning":
             refuse_learning_settings(parameters)
-        sizes = definition.sizes(self.entrepreneurs, self.banks, self.households)
+        stress = definition.stress_columns(parameters) if definition.stress_columns else None
+        files = self.read_files(definition.name, definition.takes_banks, stress)
+        sizes = definition.sizes(self.entrepreneurs, self._bank_count(files), self.households)
         periods = self.periods or (
             definition.shocked_periods if self.shocks else definition.periods
         )
@@ -132,6 +134,7 @@ class Scenario(Settings):
                 agents=self.agents,
                 threads=self.threads,
                 bank_panel=self.bank_panel,
+                files=files,
                 network=self.network,
             )
         return setups
@@ -152,6 +155,16 @@ class Scenario(Settings):
         if (kind := self.parameters.get("interbank_network", "own")) != "own":
             raise InputError(f"Give a network or interbank_network = {kind}, not both.")
         return {"interbank_network": "own"}
+
+    def _bank_count(self, files: InputFiles) -> int | None:
+        if files.banks is None:
+            return self.banks
+        count = len(files.banks.table)
+        if self.banks not in (None, count):
+            raise InputError(
+                f"banks = {self.banks} is not allowed: {self.banks_file} has {count:,} banks."
+            )
+        return count
 
     def _engines(self) -> Mapping[str, Any]:
         return (

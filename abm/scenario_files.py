@@ -7,6 +7,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from abm.input_files import FILE_KEYS
 from abm.scenario import OwnText, Scenario
 from regulation.errors import InputError
 from regulation.syntax import read_phrase
@@ -38,7 +39,7 @@ def scenario_from(source: str | os.PathLike[str], **settings: Any) -> Scenario:
         _refuse_imports(stored)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    changed = stored.replace(**settings)
+    changed = stored.replace(**_files_of(stored, path.parent, settings) | settings)
     return changed.replace(parameters=stored.parameters | changed.parameters)
 
 
@@ -46,6 +47,15 @@ def experiment_table(source: str | os.PathLike[str], name: str) -> Any:
     """A file's table for one of `EXPERIMENTS`; empty if it has none, or is an economy's name."""
     path = Path(source)
     return {} if isinstance(source, str) and source == path.stem else _read(path).get(name, {})
+
+
+def _files_of(stored: Scenario, folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
+    """A file's paths start from its own folder. What it says of a replaced table is dropped."""
+    keys: dict[str, Any] = {
+        key: folder / path for key in FILE_KEYS if (path := getattr(stored, key))
+    }
+    keys["sha256"] = {key: each for key, each in stored.sha256.items() if key not in settings}
+    return keys | ({"banks": None} if "banks_file" in settings else {})
 
 
 def _as_own(rules: Any) -> list[Any]:

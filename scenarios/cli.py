@@ -39,6 +39,11 @@ Engine = Annotated[
 Forecasts = Annotated[
     str | None, Option(metavar="foresight|first-order|learning", help="How agents forecast.")
 ]
+BanksFile = Annotated[Path | None, Option(metavar="FILE", help="A table of your own banks.")]
+ExposuresFile = Annotated[Path | None, Option(metavar="FILE", help="What they lend one another.")]
+StressFile = Annotated[
+    Path | None, Option(metavar="FILE", help="A path for the cycle or defaults.")
+]
 BankPanel = Annotated[bool, Option("--bank-panel", help="Record every bank in every period.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="By default a new folder in results/.")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in --out.")]
@@ -65,6 +70,9 @@ def _add_experiment(name: str, summary: str) -> None:
         rule: Rules = None,
         changes: Changes = None,
         shock: Shocks = None,
+        banks_file: BanksFile = None,
+        exposures_file: ExposuresFile = None,
+        stress_file: StressFile = None,
         entrepreneurs: Size = None,
         banks: Size = None,
         households: Size = None,
@@ -90,6 +98,9 @@ def _add_experiment(name: str, summary: str) -> None:
                 rules=rule or None,
                 parameters=parse_assignments(changes or [], "--set"),
                 shocks=shock or None,
+                banks_file=banks_file,
+                exposures_file=exposures_file,
+                stress_file=stress_file,
                 entrepreneurs=entrepreneurs,
                 banks=banks,
                 households=households,

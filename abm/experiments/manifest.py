@@ -28,6 +28,7 @@ def manifest_of(command: str, economy: str, setups: Mapping[str, Setup[Any]]) ->
             "expectations": first.expectations,
             "engine": {role: first.engines.get(role, "population") for role in ROLES},
             "bank_panel": first.bank_panel,
+            **first.files.keys,
         },
         "resolved_rules": {text: str(setup.rule) for text, setup in setups.items()},
         "own_classes": [

@@ -98,7 +98,9 @@ class Run(Outcome):
         columns |= dict.fromkeys(("same_shocks", "benchmark"), pd.Series(dtype=float))
         if limit := self.benchmark:
             same_shocks = pd.Series(self.definition.summarise(limit.series.iloc[1:]))
-            columns |= {"same_shocks": same_shocks, "benchmark": limit.summary}
+            columns["benchmark"] = limit.summary
+            if self.definition.benchmark_meets_shocks:
+                columns["same_shocks"] = same_shocks
         columns["paper"] = self.published
         return pd.DataFrame(columns, self.summary.index).rename_axis("statistic")
 
