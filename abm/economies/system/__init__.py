@@ -1,0 +1,87 @@
+"""A banking system under the whole rulebook, generated or read from a file."""
+
+import pandas as pd
+
+from abm.benchmarks.system import presets, steady_state
+from abm.benchmarks.system.choices import capital_at_rest
+from abm.definition import Definition, Solution
+from abm.economies.system.factors import DRIVERS, stress_columns
+from abm.economies.system.model import SystemEconomy
+from abm.economies.system.start import start_of
+from abm.economies.system.statistics import MEASURES, summarise
+from abm.economy import Setup
+from abm.sizes import Sizes
+from agents.system.parameters import SystemParameters
+from agents.system.supervision import typical
+from regulation.basel.basel3 import Basel3
+from regulation.irb import InternalRatings
+
+USUAL = Sizes(entrepreneurs=20_000, banks=100, households=1_000)
+SMALLEST_BOOK = 20
+
+
+def _sizes(entrepreneurs: int | None, banks: int | None, households: int | None) -> Sizes:
+    """How many borrowers are simulated must not change the system, so banks rarely adapt."""
+    if banks is None and entrepreneurs is not None:
+        banks = min(USUAL.banks, max(1, entrepreneurs // SMALLEST_BOOK))
+    if entrepreneurs is None and banks is not None:
+        entrepreneurs = max(USUAL.entrepreneurs, SMALLEST_BOOK * banks)
+    return USUAL.adapt(entrepreneurs, banks, households)
+
+
+def _benchmark(setup: Setup[SystemParameters]) -> Solution:
+    given, rule, opening = setup.parameters, setup.rule, start_of(setup).opening
+    normal = typical(capital_at_rest(given, opening.register, opening.banks, rule).seen)
+    if type(rule) not in (Basel3, InternalRatings) and rule.nearest_smooth(normal) != rule:
+        return Solution.none("Banks expect it to stay as it stands.")
+    row = steady_state(given, opening, rule)
+    series = pd.DataFrame(row, pd.RangeIndex(setup.periods + 1, name="period"))
+    note = (
+        "The benchmark is the steady state that banks would reach without shocks, in closed form: "
+        "it holds the equity spread and borrowers' risk at their opening levels. It is not a path."
+    )
+    return Solution(summarise(series), series, [note])
+
+
+DEFINITION = Definition(
+    name="system",
+    title="A banking system under the whole rulebook",
+    source="bankcycle's own model",
+    period="quarter",
+    parameters=SystemParameters,
+    model=SystemEconomy,
+    benchmark=_benchmark,
+    benchmark_meets_shocks=False,
+    presets=presets,
+    compared=("basel1", "basel2", "basel3"),
+    drivers=DRIVERS,
+    stress_columns=stress_columns,
+    takes_banks=True,
+    sizes=_sizes,
+    periods=40,
+    shocked_periods=40,
+    memory=80,
+    refused_expectations=dict.fromkeys(
+        ("learning", "first-order"), "its agents follow rules of thumb, and make no forecasts"
+    ),
+    summarise=summarise,
+    measures=MEASURES,
+    headline=(
+        "capital_ratio",
+        "loan_spread",
+        "loans",
+        "output",
+        "bank_failure_rate",
+        "insurer_payout",
+        "in_crisis",
+        "welfare",
+    ),
+    charted=(
+        "output",
+        "loans",
+        "charge_off_rate",
+        "requirement",
+        "capital_ratio",
+        "bank_failure_rate",
+    ),
+)

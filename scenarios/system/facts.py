@@ -1,0 +1,91 @@
+"""The banking system beside US facts, misses included."""
+
+import numpy as np
+import pandas as pd
+
+from abm.benchmarks.system.facts import FACTS, FAILURE_WAVE
+from abm.output.report import Chart, Panel, Report, Table, Trace, figure
+from abm.progress import Progress, tracked
+from scenarios.system import _histories
+
+HISTORIES, BANKS = 30, 200
+NEAR = 0.25
+"""A figure with no range of its own is a hit if it is within this share of the fact."""
+
+
+def study(progress: Progress) -> Report:
+    histories = [
+        _histories.live(seed, BANKS) for seed in tracked(range(HISTORIES), "histories", progress)
+    ]
+    facts, wave = _facts(histories), _wave(histories)
+    rows = [
+        [row.fact, *(figure(each, ".2f") for each in row[2:6]), row.use, row.verdict]
+        for row in facts.itertuples()
+    ]
+    caption = (
+        "model: the median history, with the range that holds 80% of them. A fact is hit if it "
+        f"lies in that range or, where there is none, if the model is within {NEAR:.0%} of it."
+    )
+    waves = [[str(year), *(figure(each, ".0f") for each in row)] for year, row in wave.iterrows()]
+    failures = np.mean([each.series["bank_failure_rate"].mean() for each in histories])
+    return Report(
+        title="The banking system beside US facts",
+        lead=[f"{HISTORIES} histories of 35 years, with {BANKS} generated banks under basel1."],
+        tables=[
+            Table("Facts", ["", "data", "model", "from", "to", "", ""], rows, caption),
+            Table("The worst wave of failures, % by year", ["", "data", "model"], waves),
+        ],
+        charts=[_chart(histories, wave)],
+        notes=[
+            f"Banks fail at {400 * failures:.2f}% a year. The model's wave pools each history's "
+            "worst year and those around it, which sharpens its peak.",
+            "The insurer's cost follows mostly from default_cost and sale_saving. Banks here are "
+            "closed as soon as their equity is gone; real ones hide their losses for longer.",
+        ],
+        data={"facts": facts, "wave": wave.reset_index()},
+    )
+
+
+def _facts(histories: list[_histories.History]) -> pd.DataFrame:
+    moments = pd.DataFrame([_histories.moments(each.series) for each in histories])
+    cost, assets = np.array([pair for each in histories for pair in each.costs]).T
+    found = moments.median().to_dict() | _histories.more_capital()
+    found["pooled_cost"] = 100 * cost.sum() / assets.sum()
+    found["median_cost"] = 100 * np.median(cost / assets)
+    table = pd.DataFrame(
+        {
+            "fact": {name: fact.label for name, fact in FACTS.items()},
+            "data": {name: fact.value for name, fact in FACTS.items()},
+            "model": found,
+            "low": moments.quantile(0.1),
+            "high": moments.quantile(0.9),
+            "use": {
+                n: "calibrated" if fact.calibrated else "as found" for n, fact in FACTS.items()
+            },
+        },
+        list(FACTS),
+    )
+    near = table["low"].isna() & ((table["model"] / table["data"] - 1).abs() <= NEAR)
+    hit = table["data"].between(table["low"], table["high"]) | near
+    return table.assign(verdict=np.where(hit, "hit", "MISS"))
+
+
+def _wave(histories: list[_histories.History]) -> pd.DataFrame:
+    found = np.sum([_histories.worst_wave(each.series) for each in histories], axis=0)
+    shares = {"data": np.array(FAILURE_WAVE) / sum(FAILURE_WAVE), "model": found / found.sum()}
+    return 100 * pd.DataFrame(shares, pd.RangeIndex(2008, 2014, name="year"))
+
+
+def _chart(histories: list[_histories.History], wave: pd.DataFrame) -> Chart:
+    years, first = np.arange(_histories.KEPT) / 4, histories[0].series
+    charge_offs = Trace("basel1", "agents", years, 100 * first["charge_off_rate"])
+    since_peak = wave.index - wave["data"].idxmax()
+    shares = [
+        Trace("basel1", "agents", since_peak, wave["model"]),
+        Trace("US, 2008-13", "data", since_peak, wave["data"]),
+    ]
+    panels = [
+        Panel("Charge-offs in the first history", "year", "% a year", [charge_offs]),
+        Panel("The worst wave of failures", "years from its peak", "% of the wave", shares),
+    ]
+    return Chart("Losses and failures come in waves", panels, "")
