@@ -32,7 +32,9 @@ class InputFiles:
     """The scenario keys that would read them again, with each file's hash."""
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, InputFiles) and self.keys == other.keys
+        if not isinstance(other, InputFiles):
+            return False
+        return self.keys == other.keys and (bool(self.keys) or self.banks is other.banks)
 
     def __hash__(self) -> int:
         return hash(tuple(self.keys.get("sha256", {}).values()))
