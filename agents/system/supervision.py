@@ -18,6 +18,8 @@ Array: TypeAlias = NDArray[np.float64]
 RECESSION = -1.0
 """The common factor below which the supervisor calls a recession."""
 RATING_LIMITS = (1e-9, 0.999)
+OTHER_RATING = 0.01
+"""The PD, which never moves, that stands for risk-weighted assets outside the loan book."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -36,17 +38,19 @@ class Register:
     loss_given_default: Array
     table_weight: Array
     """The risk weight under Basel I and the standardised approach."""
-    weighted_share: Array
-    """Above 1 where a bank's risk-weighted assets exceed what its loans explain."""
+    other_risk: Array
+    """Per unit of exposure, the loans at `OTHER_RATING` that would weigh what its own do not."""
     credit: float
     output: float
 
     @cached_property
     def grades(self) -> Conditions:
-        """What a rule sees of each grade, but for its current rating."""
+        """What a rule sees of each grade, and last of other risk, but for current ratings."""
+        shares = np.full_like(self.thresholds, 1.0 / self.thresholds.shape[1])
+        usual = np.c_[ndtr(self.thresholds), np.full(len(shares), OTHER_RATING)]
         return Conditions(
-            exposure=self.weighted_share[:, None] / self.thresholds.shape[1],
-            long_run_default_probability=ndtr(self.thresholds),
+            exposure=np.asfortranarray(np.c_[shares, self.other_risk]),
+            long_run_default_probability=np.asfortranarray(usual),
             loss_given_default=self.loss_given_default[:, None],
         )
 
@@ -110,6 +114,7 @@ def in_a_downturn(
 
 def _ratings(given: SystemParameters, register: Register, pressure: Array) -> dict[str, Any]:
     shifted = register.thresholds + given.point_in_time * pressure[:, None]
-    ratings = ndtr(shifted).clip(*RATING_LIMITS)
+    ratings = register.grades.need("long_run_default_probability").copy(order="F")
+    of_loans = ndtr(shifted).clip(*RATING_LIMITS, out=ratings[:, :-1])
     grades = replace(register.grades, default_probability=ratings)
-    return {"default_probability": ratings.mean(axis=1), "segments": grades}
+    return {"default_probability": of_loans.mean(axis=1), "segments": grades}

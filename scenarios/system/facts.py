@@ -77,15 +77,16 @@ def _wave(histories: list[_histories.History]) -> pd.DataFrame:
 
 
 def _chart(histories: list[_histories.History], wave: pd.DataFrame) -> Chart:
-    years, first = np.arange(_histories.KEPT) / 4, histories[0].series
-    charge_offs = Trace("basel1", "agents", years, 100 * first["charge_off_rate"])
+    paths = sorted((each.series["charge_off_rate"] for each in histories), key=max)
+    years = np.arange(_histories.KEPT) / 4
+    charge_offs = Trace("basel1", "agents", years, 100 * paths[len(paths) // 2])
     since_peak = wave.index - wave["data"].idxmax()
     shares = [
         Trace("basel1", "agents", since_peak, wave["model"]),
-        Trace("US, 2008-13", "data", since_peak, wave["data"]),
+        Trace("US, 2008-13", "data", since_peak, wave["data"], marks=True),
     ]
     panels = [
-        Panel("Charge-offs in the first history", "year", "% a year", [charge_offs]),
+        Panel("Charge-offs in the history with the median peak", "year", "% a year", [charge_offs]),
         Panel("The worst wave of failures", "years from its peak", "% of the wave", shares),
     ]
     return Chart("Losses and failures come in waves", panels, "")

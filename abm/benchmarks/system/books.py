@@ -7,7 +7,7 @@ from scipy.special import ndtri
 from abm import heterogeneity
 from abm.benchmarks.system.presets import supervised_maturity
 from agents.system.parameters import SystemParameters
-from agents.system.supervision import Array, Register
+from agents.system.supervision import OTHER_RATING, Array, Register
 from regulation.irb import irb_weight
 
 GENERATED_LOANS = 1_000.0
@@ -59,6 +59,7 @@ def loan_books(given: SystemParameters, table: pd.DataFrame) -> tuple[dict[str, 
     # A weight below the formula's means safer loans. One above it is risk outside the loan book.
     scale = np.nan_to_num(weight / modelled, nan=1.0)
     severity = given.loss_given_default * np.minimum(scale, 1.0)
+    unexplained = np.maximum(scale - 1.0, 0.0) * modelled
 
     focus = np.maximum(assets / np.median(assets), 1.0) ** -given.diversification
     sectors, tilt = sector_count(given), given.home_share * focus
@@ -89,7 +90,7 @@ def loan_books(given: SystemParameters, table: pd.DataFrame) -> tuple[dict[str, 
         downturn=np.sqrt(given.correlation + of_sector * (shares**2).sum(axis=1) + local),
         loss_given_default=severity,
         table_weight=np.nan_to_num(weight, nan=1.0),
-        weighted_share=np.maximum(scale, 1.0),
+        other_risk=unexplained / irb_weight(OTHER_RATING, severity, maturity=maturity),
         credit=float(loans.sum()),
         output=float(loans.sum()),
     )

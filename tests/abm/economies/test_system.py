@@ -137,6 +137,15 @@ def test_a_sold_banks_business_goes_to_its_buyer_and_a_closed_ones_lending_is_lo
     assert after_payout["uninsured_losses"][1] > 0 == approx(after_sale["uninsured_losses"][1])
 
 
+def test_wider_coverage_moves_a_closed_banks_losses_to_the_insurer():
+    narrow, full = (
+        series(failing_bank=3, resolution="payout", coverage_limit=each).iloc[1]
+        for each in (0.5, "unlimited")
+    )
+    assert narrow["insurer_payout"] < full["insurer_payout"]
+    assert narrow["uninsured_losses"] > full["uninsured_losses"] == approx(0)
+
+
 def test_a_crisis_is_enough_failed_assets_within_four_quarters():
     large, small = (series(failing_bank=each, failing_quarter=2) for each in (2, 12))
     assert list(large["in_crisis"][:8]) == [0, 0, 1, 1, 1, 1, 0, 0]
@@ -199,7 +208,9 @@ def test_the_accounts_close_when_every_bank_fails_at_once(resolution):
 def test_ten_times_the_borrowers_leave_failures_as_they_were():
     def failures(entrepreneurs):
         sizes = {"banks": 100, "entrepreneurs": entrepreneurs, "periods": 60}
-        model = build("none", (), sizes, inherited_rule="same", breach_cost=0, local_correlation=0.4)
+        model = build(
+            "none", (), sizes, inherited_rule="same", breach_cost=0, local_correlation=0.4
+        )
         model.finish()
         return model.failures()[["period", "bank"]]
 

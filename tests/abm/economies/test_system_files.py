@@ -68,6 +68,19 @@ def test_the_opening_requirement_is_a_share_of_the_files_risk_weighted_assets(ru
     assert banks.requirement * banks.loans == approx(0.04 * table["risk_weighted_assets"])
 
 
+def test_risk_outside_the_loans_does_not_grow_in_a_slump(tmp_path):
+    text = "name,assets,loans,equity,pd,rwa\nA,100,50,20,0.001,25\nB,100,50,20,0.001,70\n"
+    given = {"home_share": 0, "debt_effect": 0}
+    model = build(
+        written(tmp_path, "b.csv", text), rule="basel2", shocks="cycle=-3", parameters=given
+    )
+    before = model.banks.requirement.copy()
+    model.step()
+    rises = model.banks.requirement - before
+    assert rises[1] == approx(rises[0])
+    assert rises[0] > 0.005
+
+
 def test_a_thin_bank_gets_time_and_one_with_no_loans_stays_so(tmp_path):
     file = written(tmp_path, "banks.csv", PLAIN)
     require_no_jump(build(file, shocks="cycle=0"))
@@ -116,6 +129,7 @@ def test_a_stress_file_sets_the_paths_that_it_names_and_leaves_the_rest_to_chanc
     assert list(calm["cycle"]) == [0, -1, -2, -1, -0.5]
 
 
+@pytest.mark.slow
 def test_a_scenario_finds_its_files_and_a_manifest_refuses_a_changed_one(tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "case")
     first = abm.run(tmp_path / "case/system-stress.toml", rule="basel3", **SMALL)
