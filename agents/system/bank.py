@@ -8,12 +8,11 @@ from agents.engine.columns import Column
 from agents.engine.kernels import compiled
 from agents.supervision import QUARTERS
 from agents.system.bank_books import Bookkeeper
+from agents.system.parameters import CHEAPEST_EQUITY
+from regulation.ruling import ROUNDING
 
 ACCESS = stream("access to equity")
-CHEAPEST_EQUITY = 1e-4
-"""Free equity would make a buffer endless."""
 DEAREST_ISSUE = 0.5
-ROUNDING = 1e-12
 
 
 class Offer(NamedTuple):

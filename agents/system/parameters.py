@@ -8,6 +8,8 @@ from agents.departures import Departures, Network
 from agents.parameters import parameter
 
 NO_BANK = "none"
+CHEAPEST_EQUITY = 1e-4
+"""The least equity spread that a bank reckons with: free equity would make a buffer endless."""
 
 
 def _usually(name: str, default: float | str) -> Any:

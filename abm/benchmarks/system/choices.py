@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from agents.system.bank import CHEAPEST_EQUITY, ROUNDING
 from agents.system.market import Market
-from agents.system.parameters import SystemParameters
+from agents.system.parameters import CHEAPEST_EQUITY, SystemParameters
 from agents.system.supervision import (
     Array,
     Register,
@@ -16,7 +15,7 @@ from agents.system.supervision import (
 )
 from regulation.conditions import Conditions
 from regulation.rule import Rule, checked_ruling
-from regulation.ruling import Ruling
+from regulation.ruling import ROUNDING, Ruling
 
 
 class Capital(NamedTuple):
