@@ -13,6 +13,7 @@ $(VENV)/installed: pyproject.toml
 
 run: setup
 	$(BIN)/bankcycle compare scenarios/examples/relationship.toml
+	$(BIN)/bankcycle compare scenarios/examples/system.toml --replications 20
 
 test: setup
 	$(BIN)/python -m pytest -q -n 2 -m 'not slow'

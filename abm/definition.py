@@ -58,7 +58,14 @@ SAFETY_NET_MEASURES = {
     "fiscal_backstop": Measure("Taxpayers' part of payouts over loans"),
 }
 """Series that it has only with a network, default costs or more of an insurer than the paper's."""
-OPTIONAL_MEASURES = RULING_MEASURES | SAFETY_NET_MEASURES
+TAIL_MEASURES = {
+    "growth_at_risk": Measure("Growth at risk: the worst year in 20"),
+    "credit_growth_at_risk": Measure("Credit growth in the worst year in 20"),
+    "insurer_loss": Measure("Insurer's loss in the run, over opening loans"),
+    "insurer_loss_95": Measure("That loss in the worst run in 20"),
+}
+"""Statistics over replications."""
+OPTIONAL_MEASURES = TAIL_MEASURES | RULING_MEASURES | SAFETY_NET_MEASURES
 
 
 @dataclass(frozen=True)
@@ -120,6 +127,9 @@ class Definition(Generic[Given]):
     """Periods after which the economy has all but forgotten a shock."""
     refused_expectations: Mapping[str, str] = field(default_factory=dict)
     """Each kind of forecast that has no meaning here, with the reason."""
+
+    replications: int = 1
+    """Of a comparison with random shocks, unless the user says otherwise."""
 
     summarise: Callable[[pd.DataFrame], dict[str, float]] = column_means
     measures: Mapping[str, Measure]

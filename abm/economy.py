@@ -142,6 +142,10 @@ class Economy(mesa.Model, Generic[Given]):
         """Each bank's usual loans, in any unit."""
         return self.entrepreneurs.book_sizes
 
+    def capital_ratios(self) -> NDArray[np.float64]:
+        """Each bank's equity over its assets. Only an economy of long-lived banks is asked."""
+        raise NotImplementedError
+
     def household_wealth(self) -> NDArray[Any]:
         """Each household's, in any unit."""
         return self.households.stake

@@ -51,8 +51,8 @@ class Scenario(FileSettings):
     periods: Count = Field(None, ge=1, le=MOST_PERIODS)
     seed: int = Field(0, ge=0, le=2**63 - 1)
     expectations: Literal["foresight", "first-order", "learning"] = "foresight"
-    replications: Count = Field(None, ge=2, le=10_000)
-    """The pairs of runs behind an impulse response."""
+    replications: Count = Field(None, ge=1, le=10_000)
+    """The runs of each rule in a comparison, or the pairs behind an impulse response."""
     engine: Any = "population"
     """One engine for all roles, or a mapping from role to engine."""
     bank_panel: bool = False

@@ -63,6 +63,7 @@ def list_(
 
 def _add_experiment(name: str, summary: str) -> None:
     """These commands take the same options, so that one scenario serves them all."""
+    single = name in ("run", "benchmark")
 
     @app.command(name, help=summary)
     def experiment(
@@ -80,7 +81,13 @@ def _add_experiment(name: str, summary: str) -> None:
         seed: Seed = None,
         expectations: Forecasts = None,
         replications: Annotated[
-            str | None, Option(metavar="N", help="Pairs of runs.", hidden=name != "responses")
+            str | None, Option(metavar="N", help="Runs of each rule.", hidden=single)
+        ] = None,
+        workers: Annotated[
+            str | None, Option(metavar="N", help="Local processes for them.", hidden=single)
+        ] = None,
+        scheduler: Annotated[
+            str | None, Option(metavar="ADDRESS", help="Or a Dask cluster.", hidden=single)
         ] = None,
         engine: Engine = None,
         bank_panel: BankPanel = False,
@@ -108,6 +115,8 @@ def _add_experiment(name: str, summary: str) -> None:
                 seed=seed,
                 expectations=expectations,
                 replications=replications,
+                workers=workers,
+                scheduler=scheduler,
                 engine=engine,
                 bank_panel=bank_panel or None,
                 progress=None if name == "benchmark" else progress,

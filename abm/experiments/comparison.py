@@ -7,13 +7,16 @@ from itertools import combinations
 from typing import Any
 
 import pandas as pd
+from scipy.special import stdtrit
 
 from abm.experiments import presentation
+from abm.experiments.replications import Replicated, replicate, with_replications
 from abm.experiments.runs import Run, simulate, solve_benchmark
 from abm.experiments.uncertainty import standard_errors
 from abm.output.report import Report, Result, records
 from abm.progress import Progress, silently
 from abm.scenario_files import scenario_from
+from regulation.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -28,10 +31,14 @@ class Comparison(Result):
 
     @cached_property
     def differences(self) -> pd.DataFrame:
-        """Each rule less each earlier one, with a standard error that uses the common shocks."""
+        """Each rule less each earlier one, with a 95% interval that uses the common shocks."""
         rows = []
         for (baseline, before), (text, after) in combinations(self.runs.items(), 2):
             errors = standard_errors(after._left_out - before._left_out)
+            # An event that neither run saw has no error to go by.
+            errors = errors[
+                (after.summary != 0)[errors.index] | (before.summary != 0)[errors.index]
+            ]
             rows += [
                 (text, baseline, name, value - before.summary[name], errors.get(name))
                 for name, value in after.summary.items()
@@ -39,7 +46,10 @@ class Comparison(Result):
             ]
         keys = ["rule", "baseline", "statistic"]
         table = pd.DataFrame(rows, columns=[*keys, "difference", "std_error"])
-        return table.set_index(keys).astype(float).sort_index()
+        table = table.set_index(keys).astype(float).sort_index()
+        groups = max(len(run._left_out) for run in self.runs.values())
+        reach = stdtrit(max(groups - 1, 1), 0.975) * table["std_error"]
+        return table.assign(low=table["difference"] - reach, high=table["difference"] + reach)
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -48,17 +58,34 @@ class Comparison(Result):
         }
 
     def report(self) -> Report:
-        return presentation.runs_report("compare", self.runs, self.differences)
+        report = presentation.runs_report("compare", self.runs, self.differences)
+        replicated = {t: run for t, run in self.runs.items() if isinstance(run, Replicated)}
+        return with_replications(report, replicated, self.differences) if replicated else report
 
 
 def compare(
-    economy: str | os.PathLike[str], /, *, progress: Progress = silently, **settings: Any
+    economy: str | os.PathLike[str],
+    /,
+    *,
+    workers: int | str | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silently,
+    **settings: Any,
 ) -> Comparison:
-    """Simulate an economy under each of `rules`. Its other settings are those of `run`."""
+    """Simulate an economy under each of `rules`. Its other settings are those of `run`.
+
+    Many `replications` are shared among `workers` local processes, or a Dask `scheduler`'s.
+    """
     scenario = scenario_from(economy, **settings)
     definition = scenario.definition
     # All are solved first, so that a rule with no equilibrium is refused before any long run.
     limits = [
         solve_benchmark(definition, *each) for each in scenario.setups(definition.compared).items()
     ]
+    count = scenario.replications or (1 if scenario.shocks else definition.replications)
+    where = {"workers": workers, "scheduler": scheduler}
+    if count == 1 and any(where.values()):
+        raise InputError("workers and scheduler share out replications. Ask for 2 or more.")
+    if count > 1 or definition.takes_banks:
+        return Comparison({run.label: run for run in replicate(limits, count, where, progress)})
     return Comparison({limit.label: simulate(limit, progress) for limit in limits})

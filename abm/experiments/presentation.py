@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from abm.definition import OPTIONAL_MEASURES, Definition, Measure
+from abm.definition import OPTIONAL_MEASURES, TAIL_MEASURES, Definition, Measure
 from abm.experiments.manifest import manifest_of
 from abm.experiments.spread import failure_table, spread_chart, spread_data
 from abm.output.report import Chart, Kind, Panel, Report, Table, Trace, figure
@@ -45,7 +45,7 @@ def runs_report(
     data = {"summary": table.reset_index(), "series": _tidy_series(sources)}
     if differences is not None and len(runs) > 1:
         data["differences"] = differences.reset_index()
-        changes = differences.xs(first.label, level="baseline")
+        changes = differences.xs(first.label, level="baseline")[["difference", "std_error"]]
         table = table.join(changes.rename(columns={"std_error": "difference_error"}))
     extras = []
     if not first.moments.empty:
@@ -58,6 +58,8 @@ def runs_report(
         errors = pd.concat({text: runs[text].forecast_errors for text in guessing}, names=["rule"])
         data["forecast_errors"] = errors.reset_index()
         extras.append(_forecast_errors(errors))
+    if (file := first.setup.files.banks) and not file.left_out.empty:
+        data["left_out"] = file.left_out
     if first.bank_panel is not None:
         panels = {text: run.bank_panel for text, run in runs.items()}
         banks = pd.concat(panels, names=["rule", "period", "bank"]).reset_index()
@@ -68,7 +70,8 @@ def runs_report(
         data |= spread_data(runs)
         extras.append(failure_table(runs))
         charts.append(spread_chart(runs))
-    in_play = [n for n in OPTIONAL_MEASURES if any(run.summary.get(n) for run in runs.values())]
+    optional = TAIL_MEASURES if "insurer_loss" in first.summary else OPTIONAL_MEASURES
+    in_play = [n for n in optional if any(run.summary.get(n) for run in runs.values())]
     return Report(
         title=f"{definition.title}, after {definition.source}",
         lead=lead_lines(runs),
@@ -179,8 +182,8 @@ def _heading(measure: Measure) -> str:
     return f"{measure.label}, %" if measure.percent else measure.label
 
 
-def _cells(measure: Measure, row: pd.Series) -> list[str]:
-    digits = ".3f" if measure.percent else ".4f"
+def _cells(measure: Measure, row: pd.Series, largest: float = 0.0) -> list[str]:
+    digits = ".3f" if measure.percent else ",.0f" if largest >= 10_000 else ".4f"
     forms = {"paper": ".5g", "difference": f"+{digits}"}
     return [figure(value, forms.get(name, digits), measure.scale) for name, value in row.items()]
 
@@ -201,7 +204,8 @@ def _statistics(
                 table.xs(name, level="statistic"),
             )
             rows.append((_heading(measure),))
-            rows += [(text, *_cells(measure, row)) for text, row in by_rule.iterrows()]
+            largest = by_rule["simulated"].abs().max()
+            rows += [(text, *_cells(measure, row, largest)) for text, row in by_rule.iterrows()]
     caption = " ".join(meaning for name, meaning in MEANINGS.items() if name in table)
     return Table(title, ["", *(COLUMNS[name] for name in table)], rows, caption, in_terminal)
 

@@ -178,5 +178,7 @@ def responses(
     setups = scenario.setups(definition.compared)
     limits = [solve_benchmark(definition, *each) for each in setups.items()]
     count = scenario.replications or REPLICATIONS
+    if count < 2:
+        raise InputError("replications = 1 is not allowed: a response needs 2 for its error.")
     where = (1 if workers is None and scheduler is None else workers), scheduler
     return Responses({limit.label: run_twins(limit, count, progress, *where) for limit in limits})

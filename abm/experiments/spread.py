@@ -41,11 +41,12 @@ def failure_table(runs: Mapping[str, Run]) -> Table:
         failures = run.failures
         counts = failures["cause"].value_counts()
         costs = failures[["insurer_cost", "default_cost", "losses_caused"]].sum()
-        worst = failures["period"].value_counts().max() if len(failures) else 0
+        when = failures.columns.intersection(["replication", "period"]).tolist()
+        worst = failures[when].value_counts().max() if len(failures) else 0
         numbers = (counts["own losses"], counts["contagion"], worst)
         rows.append([text, *(f"{n:,}" for n in numbers), *(figure(c, ".4g") for c in costs)])
     header = ["", "own losses", "contagion", "worst period", "insurer", "wasted", "other banks"]
-    caption = "Failures by cause, and what they cost whom over the whole run, in units of loans."
+    caption = "All failures by cause, and what they cost whom, in the unit of loans."
     return Table("Bank failures", header, rows, caption)
 
 

@@ -69,8 +69,12 @@ def _draw(chart: Chart) -> Figure:
     figure.suptitle(chart.title, fontsize=12, fontweight="bold")
     traces = [trace for panel in chart.panels for trace in panel.traces]
     colours = _colours(trace.group for trace in traces)
+    scales: dict[str, Any] = {}
     for index, panel in enumerate(chart.panels, start=1):
-        _draw_panel(figure.add_subplot(down, across, index), panel, colours)
+        axes = figure.add_subplot(down, across, index, sharey=scales.get(panel.scale))
+        _draw_panel(axes, panel, colours)
+        if panel.scale:
+            scales[panel.scale] = axes
 
     entries: list[tuple[str, Any]] = [(name, Patch(color=each)) for name, each in colours.items()]
     styles = {(trace.kind, trace.marks): _style(trace) for trace in traces if trace.kind != "data"}
@@ -98,6 +102,8 @@ def _draw_panel(axes: Any, panel: Panel, colours: dict[str, str]) -> None:
             axes.errorbar(trace.x, y, trace.error, linestyle="", color=colour, capsize=3)
         elif trace.error is not None:
             low, high = y - trace.error, y + trace.error
+            axes.fill_between(trace.x, low, high, color=colour, alpha=0.15, linewidth=0)
+        for low, high in trace.bands:
             axes.fill_between(trace.x, low, high, color=colour, alpha=0.15, linewidth=0)
     for label, across, up in panel.points:
         axes.plot(across, up, "k.")

@@ -35,6 +35,8 @@ class Trace:
     error: Any = None
     """Half the width of a band or an error bar."""
     marks: bool = False
+    bands: Sequence[tuple[Any, Any]] = ()
+    """The lower and upper edge of each band of a fan."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ class Panel:
     """Places to mark and name: a label, x and y."""
     cells: pd.DataFrame | None = None
     """A heat map. Its columns are the labels across, and its index those up."""
+    scale: str = ""
+    """Panels that give the same name here share their vertical axis."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,7 @@ def figure(value: Any, form: str = ".6g", scale: float = 1.0) -> str:
     if pd.isna(value):
         return ""
     text = format(value * scale, form)
-    return text.lstrip("+-") if float(text) == 0 else text
+    return text.lstrip("+-") if float(text.replace(",", "")) == 0 else text
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -12,7 +12,7 @@ EXAMPLES = sorted(Path(scenarios.__file__).parent.glob("examples/*.toml"))
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_an_example_scenario_runs(example):
-    runs = abm.compare(example, entrepreneurs=2000, periods=12).runs.values()
+    runs = abm.compare(example, entrepreneurs=2000, periods=12, replications=1).runs.values()
     assert len({run.summary["capital_ratio"] for run in runs}) == len(runs) > 1
 
 

@@ -61,6 +61,7 @@ DEFINITION = Definition(
     periods=40,
     shocked_periods=40,
     memory=80,
+    replications=100,
     refused_expectations=dict.fromkeys(
         ("learning", "first-order"), "its agents follow rules of thumb, and make no forecasts"
     ),
@@ -73,7 +74,7 @@ DEFINITION = Definition(
         "output",
         "bank_failure_rate",
         "insurer_payout",
-        "in_crisis",
+        "crisis",
         "welfare",
     ),
     charted=(

@@ -141,6 +141,12 @@ class SystemEconomy(Economy[SystemParameters]):
     def bank_names(self) -> Sequence[str]:
         return self.start.names
 
+    def capital_ratios(self) -> NDArray[np.float64]:
+        return self.banks.equity / (self.banks.loans + self.banks.other_assets)
+
+    def household_wealth(self) -> NDArray[np.float64]:
+        return self.households.wealth
+
     def loan_books(self) -> NDArray[np.int64]:
         """Small banks need as many rows as large ones: a row stands for any number of loans."""
         return split_evenly(self.setup.sizes.entrepreneurs, self.setup.sizes.banks)

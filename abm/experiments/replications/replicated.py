@@ -1,0 +1,134 @@
+"""One rule's replications, as a run whose summary and series are their means."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from abm.experiments.replications.by_bank import bank_table, capital_paths
+from abm.experiments.replications.histories import History, histories_of
+from abm.experiments.runs import Benchmark, Run, simulate
+from abm.experiments.uncertainty import standard_errors
+from abm.output.report import records
+from abm.progress import Progress
+
+GROUPS = 25
+"""The jackknife leaves out one group of replications at a time, which also suits percentiles."""
+FAN = (5, 25, 50, 75, 95)
+AT_RISK = 5
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Replicated(Run):
+    """`failures` covers every replication. `distributions` and `bank_panel` are of the first."""
+
+    replications: pd.DataFrame
+    """Each one's own summary."""
+    fans: pd.DataFrame
+    """Percentiles over replications, by series and period."""
+    banks: pd.DataFrame
+    """Each long-lived bank's chance of failing, and what that costs others."""
+    capital_paths: pd.DataFrame
+    _paths: dict[str, NDArray[np.float64]]
+    """Of the charted series, by replication and period."""
+    _groups_left_out: pd.DataFrame
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """No one path of the benchmark met all these shocks."""
+        table = super().table
+        return table if len(self.replications) == 1 else table.assign(same_shocks=np.nan)
+
+    @cached_property
+    def moments(self) -> pd.DataFrame:
+        return super().moments.iloc[:0]  # those of a mean path would mislead
+
+    @cached_property
+    def _left_out(self) -> pd.DataFrame:
+        return self._groups_left_out
+
+    @cached_property
+    def std_errors(self) -> pd.Series:
+        """What never happened has none."""
+        errors = standard_errors(self._left_out)
+        return errors[self.summary[errors.index] != 0]
+
+    def as_json(self) -> dict[str, Any]:
+        return super().as_json() | {
+            "replications": len(self.replications),
+            "banks": records(self.banks.reset_index()),
+        }
+
+
+def replicate(
+    limits: Sequence[Benchmark], count: int, where: dict[str, Any], progress: Progress
+) -> list[Replicated]:
+    """`where` holds the runner's `workers` and `scheduler`."""
+    firsts = [simulate(limit) for limit in limits]
+    setups = [limit.setup for limit in limits]
+    lived = histories_of(limits[0].definition.name, setups, count, where, progress)
+    return list(map(_pooled, limits, firsts, lived))
+
+
+def _pooled(limit: Benchmark, first: Run, histories: list[History]) -> Replicated:
+    definition, rows = first.definition, first.series
+    levels = np.array([each.series.to_numpy() for each in histories])
+    paths = {n: levels[..., rows.columns.get_loc(n)] for n in ("output", "loans", "insurer_payout")}
+    paths |= {name: levels[..., rows.columns.get_loc(name)] for name in definition.charted}
+    own = pd.DataFrame([definition.summarise(each.series.iloc[1:]) for each in histories])
+    own["insurer_loss"] = paths["insurer_payout"][:, 1:].sum(axis=1) / paths["loans"][:, 0]
+
+    def summary(kept: NDArray[np.bool_]) -> pd.Series:
+        tails = _tails({n: paths[n][kept] for n in paths}, own[kept], histories[0].periods_per_year)
+        return pd.concat([own[kept].mean(), tails])
+
+    group = np.arange(len(own)) % GROUPS
+    left_out = [summary(group != each) for each in np.unique(group)] if len(own) > 1 else []
+    failures = pd.concat(
+        [each.failures for each in histories], keys=own.index, names=["replication"]
+    )
+    failures = failures.reset_index(level=0).reset_index(drop=True)
+    notes = list(dict.fromkeys([*limit.notes, *histories[0].notes]))
+    if failures.empty:
+        notes.append("No bank failed, so the rates of failure and crisis are too low to estimate.")
+    if len(own) > 1 and (levels == levels[0]).all():
+        notes.append(
+            "With a chosen shock nothing here is random, so all replications are the same."
+        )
+    pooled = {
+        "summary": summary(group >= 0),
+        "series": pd.DataFrame(levels.mean(axis=0), rows.index, rows.columns),
+        "notes": notes,
+        "failures": failures,
+    }
+    return Replicated(
+        **{each.name: getattr(first, each.name) for each in fields(first)} | pooled,
+        replications=own.rename_axis("replication"),
+        fans=_fans(paths, rows.index),
+        banks=bank_table(histories, failures),
+        capital_paths=capital_paths(histories),
+        _paths=paths,
+        _groups_left_out=pd.DataFrame(left_out),
+    )
+
+
+def _tails(paths: dict[str, NDArray[np.float64]], own: pd.DataFrame, year: int) -> pd.Series:
+    """Growth is over any year of any replication."""
+    tails = {"insurer_loss_95": np.percentile(own["insurer_loss"], 95)} if len(own) >= 19 else {}
+    for name, series in ("growth_at_risk", "output"), ("credit_growth_at_risk", "loans"):
+        if paths[series].shape[1] > year:
+            growth = paths[series][:, year:] / paths[series][:, :-year] - 1.0
+            tails[name] = np.percentile(growth, AT_RISK)
+    return pd.Series(tails, dtype=float)
+
+
+def _fans(paths: dict[str, NDArray[np.float64]], periods: pd.Index) -> pd.DataFrame:
+    columns = [f"percentile_{each}" for each in FAN]
+    fans = {
+        n: pd.DataFrame(np.percentile(p, FAN, axis=0).T, periods, columns) for n, p in paths.items()
+    }
+    return pd.concat(fans, names=["series"])
