@@ -3,10 +3,12 @@
 from typing import Any, Generic, Self, TypeVar, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from regulation.errors import InputError
 
 Value = TypeVar("Value", float, int, bool)
+ROOM_BYTES = 2048
 
 
 class Column(Generic[Value]):
@@ -47,6 +49,15 @@ def columns_of(agent_class: type) -> dict[str, np.dtype[Any]]:
         for name, attribute in vars(owner).items()
         if isinstance(attribute, Column)
     }
+
+
+def empty_column(size: int, dtype: np.dtype[Any]) -> NDArray[Any]:
+    """Zeros, with room behind them.
+
+    A loop does without vectors if two columns lie close together. It then sums in another order,
+    so a small population's last bits would depend on where its columns happened to be put.
+    """
+    return np.zeros(size + ROOM_BYTES // dtype.itemsize, dtype)[:size]
 
 
 def usual_values(agent_class: type) -> dict[str, float]:

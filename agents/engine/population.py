@@ -9,7 +9,7 @@ from mesa.agent import AgentSet
 from numpy.typing import NDArray
 
 from agents.engine.answers import Respondents, answer_type, shaper
-from agents.engine.columns import columns_of, usual_values
+from agents.engine.columns import columns_of, empty_column, usual_values
 from agents.engine.compiled import AverageAgents, CompiledRows
 from agents.engine.kernels import as_shipped
 
@@ -39,7 +39,7 @@ class Population(Respondents, Generic[Member]):
         book_sizes: NDArray[np.int64] | None = None,
     ) -> None:
         vars(self)["columns"] = {
-            name: np.zeros(size, dtype) for name, dtype in columns_of(agent_class).items()
+            name: empty_column(size, dtype) for name, dtype in columns_of(agent_class).items()
         }
         vars(self).update(self.columns)
         for name, value in usual_values(agent_class).items():

@@ -22,7 +22,12 @@ FRAIL = {
     "households": 10,
     "periods": 16,
     "seed": 5,
-    "parameters": {"inherited_rule": "basel1", "default_probability": 0.08, "correlation": 0.2},
+    "parameters": {
+        "inherited_rule": "basel1",
+        "default_probability": 0.08,
+        "correlation": 0.3,
+        "persistence": 0.7,
+    },
 }
 
 

@@ -111,3 +111,9 @@ def test_a_later_call_leaves_earlier_sums_by_bank_alone():
     model.entrepreneurs.funded = False
     assert model.entrepreneurs.total_by_bank("loan").sum() == 0 < kept.sum()
     assert list(first) == list(kept)
+
+
+def test_a_small_populations_bits_do_not_depend_on_where_its_columns_lie():
+    settings = {"entrepreneurs": 240, "banks": 12, "households": 10, "periods": 4}
+    models = [abm.build("system", **settings) for _ in range(40)]
+    assert len({model.finish().to_numpy().tobytes() for model in models}) == 1
