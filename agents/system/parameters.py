@@ -180,10 +180,6 @@ class SystemParameters(Departures):
         0.05, "-", "share of assets", "Failures within a year that make a crisis", gt=0, le=1
     )
 
-    def numbers(self) -> dict[str, float]:
-        """`coverage_limit` may be a word, though its default here is not."""
-        return {name: each for name, each in super().numbers().items() if name != "coverage_limit"}
-
     @field_validator("failing_bank", mode="before")
     @classmethod
     def _id_as_text(cls, value: Any) -> Any:
