@@ -129,7 +129,7 @@ class Definition(Generic[Given]):
     """Each kind of forecast that has no meaning here, with the reason."""
 
     replications: int = 1
-    """Of a comparison with random shocks, unless the user says otherwise."""
+    """Of a comparison, unless the user says otherwise."""
 
     summarise: Callable[[pd.DataFrame], dict[str, float]] = column_means
     measures: Mapping[str, Measure]

@@ -149,9 +149,10 @@ class Departures(Parameters):
     @model_validator(mode="after")
     def _nothing_is_ignored(self) -> Self:
         meaningless, idle = self.meaningless(), self.idle()
+        fields = type(self).model_fields
         for reasons, form in ((meaningless, "in this economy: {}"), (idle, "without {}.")):
-            for name, value in self.departures().items():
-                if name in reasons:
+            for name, value in self:
+                if name in reasons and value != fields[name].default:
                     why = form.format(reasons[name])
                     raise ValueError(f"{name} = {as_text(value)} has no meaning {why}")
         if self.resolution == "bail-out" and not self.backstop:

@@ -91,13 +91,16 @@ class DepositInsurer(Agent):
         """
         buyers, sizes = np.full(len(banks), NO_BUYER), banks.surplus + banks.owed
         by_size = np.argsort(-sizes, kind="stable")
-        sound = ~banks.failed & (banks.surplus > 0.0)
+        sound = ~banks.failed & self.may_buy(banks)
         bidders, next_bidder = by_size[sound[by_size]].tolist(), 0
         for row in by_size[banks.failed[by_size]].tolist():
             if next_bidder < len(bidders) and sizes[bidders[next_bidder]] >= sizes[row]:
                 buyers[row] = bidders[next_bidder]
                 next_bidder += 1
         return buyers
+
+    def may_buy(self, banks: Any) -> NDArray[np.bool_]:
+        return banks.surplus > 0.0
 
     def fund_is_full(self) -> bool:
         target = self.parameters.fund_target

@@ -17,7 +17,9 @@ class Parameters(Settings):
     def numbers(self) -> dict[str, float]:
         """What compiled methods can read: parameters and properties, but no texts."""
         kind = type(self)
-        fields = [n for n, each in kind.model_fields.items() if each.annotation in (float, int, bool)]
+        fields = [
+            n for n, each in kind.model_fields.items() if each.annotation in (float, int, bool)
+        ]
         own = [vars(each) for each in kind.__mro__[: kind.__mro__.index(Parameters)]]
         derived = [n for members in own for n, each in members.items() if type(each) is property]
         return {name: getattr(self, name) for name in (*fields, *derived)}

@@ -26,7 +26,8 @@ class LeverageWeighted(Rule):
     slope: float = 1.23
 
     def requirement(self, conditions: Conditions) -> Values:
-        return self.ratio * (self.intercept + self.slope * conditions.need("borrower_leverage"))
+        weight = self.intercept + self.slope * conditions.need("borrower_leverage")
+        return self.ratio * weight * (weight > 0.0)
 
 
 class CreditToGdp(Rule):

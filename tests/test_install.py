@@ -30,7 +30,8 @@ def interpreter(version):
     for each in (shutil.which(f"python{version}"), *pyenv.glob(f"versions/{version}.*/bin/python")):
         if each and subprocess.run([each, "-c", ""], capture_output=True).returncode == 0:
             return each
-    (pytest.fail if os.environ.get(REQUIRED) else pytest.skip)(f"No Python {version} was found.")
+    give_up = pytest.fail if os.environ.get(REQUIRED) else pytest.skip
+    return give_up(f"No Python {version} was found.")
 
 
 @pytest.fixture(scope="module")

@@ -82,7 +82,7 @@ def compare(
     limits = [
         solve_benchmark(definition, *each) for each in scenario.setups(definition.compared).items()
     ]
-    count = scenario.replications or (1 if scenario.shocks else definition.replications)
+    count = scenario.replications or definition.replications
     where = {"workers": workers, "scheduler": scheduler}
     if count == 1 and any(where.values()):
         raise InputError("workers and scheduler share out replications. Ask for 2 or more.")

@@ -40,6 +40,8 @@ class Twins:
         """Changes in levels, by series and period."""
         calm, gaps = self.calm_limit, self.shocked - self.calm
         limit = self.benchmark.series.reindex_like(calm)
+        if not self.benchmark.definition.benchmark_meets_shocks:
+            limit = limit * np.nan
         columns = {
             "simulated": gaps.mean(axis=0),
             "std_error": gaps.std(axis=0, ddof=1) / np.sqrt(len(gaps)),
@@ -85,7 +87,8 @@ def run_twins(
     notes = [*limit.notes, *(note for _, own in finished[0] for note in own)]
     levels = np.array(runs)
     calm_limit = pd.DataFrame(levels[1::2].mean(axis=0), runs[0].index, runs[0].columns)
-    calm_limit.update(definition.benchmark(calm).series)
+    if definition.benchmark_meets_shocks:
+        calm_limit.update(solve_benchmark(definition, limit.label, calm).series)
     return Twins(limit, levels[::2], levels[1::2], calm_limit, list(dict.fromkeys(notes)))
 
 

@@ -50,7 +50,7 @@ def contract_at(cutoff: Values, parameters: AcceleratorParameters, risk: Values 
         default_rate=defaulting,
         seized_share=seized,
         lender_share=lender_share,
-        loss_given_default=1.0 - (1.0 - cost) * seized / (cutoff * defaulting),
+        loss_given_default=1.0 - (1.0 - cost) * seized / (cutoff * defaulting + 1e-300),
         premium=shadow_price / surplus,
         leverage=surplus / (1.0 - lender_share),
     )

@@ -1,14 +1,22 @@
 """A bank's records, and the bookkeeping that involves no choice."""
 
 import math
+from typing import NamedTuple
 
 from agents import roles
+from agents.default_rates import chance_below, expected_headroom
 from agents.draws import stream
 from agents.engine.columns import Column
 from agents.normal import normal_quantile
 from agents.supervision import QUARTERS
 
 LOCAL, LUCK = stream("local factor"), stream("luck of a book")
+
+
+class Danger(NamedTuple):
+    chance: float
+    hole: float
+    """The expected one, per unit of debts."""
 
 
 class Bookkeeper(roles.Bank):
@@ -95,8 +103,22 @@ class Bookkeeper(roles.Bank):
         """Fail if its assets fall short of its debts."""
         self.surplus = self.equity + self.earnings
         self.owed = self.deposits + self.other_debt - self.lent_to_banks
-        self.failed = self.surplus < 0.0
+        self.failed = self.surplus < 0.0 or self.written_off > 0.0
         self.shortfall = max(-self.surplus, 0.0)
+
+    def danger(self) -> Danger:
+        """That a year's defaults, by Vasicek's law, exceed its equity and its margin."""
+        given, debts = self.parameters, self.deposits + self.other_debt
+        at_stake = self.loss_given_default * self.loans
+        if not (at_stake > 0.0 and debts > 0.0):
+            return Danger(0.0, 0.0)
+        probability = self.default_probability
+        margin = (1.0 - given.overheads) * given.margin * self.loans
+        bearable = (self.equity + margin) / at_stake + given.priced_losses * probability
+        shared = max(1.0 - 1.0 / self.sensitivity**2, 1e-6)
+        excess = expected_headroom(bearable, probability, shared) - bearable + probability
+        chance = 1.0 - chance_below(bearable, probability, shared)
+        return Danger(chance, max(excess, 0.0) * at_stake / debts)
 
     def collapse(self) -> None:
         """Find that its equity is gone, and `failing_hole` of its debts with it."""

@@ -1,10 +1,11 @@
 """The parameters of the banking-system economy. Its manual gives the source of each default."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from pydantic import field_validator
 
-from agents.departures import Departures, Network
+from agents.departures import Departures, Network, Premium, departure
 from agents.parameters import parameter
 
 NO_BANK = "none"
@@ -12,33 +13,23 @@ CHEAPEST_EQUITY = 1e-4
 """The least equity spread that a bank reckons with: free equity would make a buffer endless."""
 
 
-def _usually(name: str, default: float | str) -> Any:
-    """A shared parameter, with this economy's default."""
-    shared: Any = Departures.model_fields[name]
-    own = parameter(default, **shared.json_schema_extra, meaning=shared.description)
-    own.metadata = list(shared.metadata)
-    return own
-
-
 class SystemParameters(Departures):
     """One period is a quarter. Rates are yearly unless their unit says otherwise."""
 
-    bank_sizes: Literal["equal", "lognormal", "pareto"] = _usually("bank_sizes", "lognormal")
-    bank_size_spread: float = _usually("bank_size_spread", 1.5)
-    borrower_risk_spread: float = _usually("borrower_risk_spread", 0.3)
-    loan_size_spread: float = _usually("loan_size_spread", 1.0)
-    wealth_spread: float = _usually("wealth_spread", 1.0)
-    sector_concentration: float = _usually("sector_concentration", 0.04)
-    sectors: int = _usually("sectors", 4)
-    interbank_network: Network = _usually("interbank_network", "core-periphery")
-    default_cost: float = _usually("default_cost", 0.1)
-    lending_lost: float = _usually("lending_lost", 0.2)
-    insurance_premium: Literal["none", "fair", "flat", "risk-based"] = _usually(
-        "insurance_premium", "flat"
-    )
-    fund_target: float = _usually("fund_target", 0.0135)
-    coverage_limit: float | Literal["unlimited"] = _usually("coverage_limit", 1.0)
-    resolution: Literal["payout", "sale", "bail-out"] = _usually("resolution", "sale")
+    bank_sizes: Literal["equal", "lognormal", "pareto"] = departure("bank_sizes", "lognormal")
+    bank_size_spread: float = departure("bank_size_spread", 1.5)
+    borrower_risk_spread: float = departure("borrower_risk_spread", 0.3)
+    loan_size_spread: float = departure("loan_size_spread", 1.0)
+    wealth_spread: float = departure("wealth_spread", 1.0)
+    sector_concentration: float = departure("sector_concentration", 0.04)
+    sectors: int = departure("sectors", 4)
+    interbank_network: Network = departure("interbank_network", "core-periphery")
+    default_cost: float = departure("default_cost", 0.1)
+    lending_lost: float = departure("lending_lost", 0.2)
+    insurance_premium: Premium = departure("insurance_premium", "flat")
+    fund_target: float = departure("fund_target", 0.0135)
+    coverage_limit: float | Literal["unlimited"] = departure("coverage_limit", 1.0)
+    resolution: Literal["payout", "sale", "bail-out"] = departure("resolution", "sale")
 
     # The cycle
     persistence: float = parameter(
@@ -179,6 +170,16 @@ class SystemParameters(Departures):
     crisis_share: float = parameter(
         0.05, "-", "share of assets", "Failures within a year that make a crisis", gt=0, le=1
     )
+
+    def idle(self) -> Mapping[str, str]:
+        needs = dict(super().idle())
+        if self.failing_bank == NO_BANK:
+            needs |= dict.fromkeys(("failing_quarter", "failing_hole"), "a failing_bank")
+        if self.resolution != "sale":
+            needs["entrant_share"] = "resolution = sale"
+        if not self.sector_concentration:
+            needs |= dict.fromkeys(("home_share", "shocked_sector"), "sector_concentration above 0")
+        return needs
 
     @field_validator("failing_bank", mode="before")
     @classmethod

@@ -88,6 +88,7 @@ def test_a_named_failure_shows_the_losses_that_it_causes():
     result = abm.compare(
         EXAMPLES / "system.toml",
         shocks="cycle=0",
+        replications=1,
         periods=4,
         parameters=parameters,
         entrepreneurs=600,

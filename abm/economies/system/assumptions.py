@@ -45,6 +45,9 @@ def notes(
             f"Give at least {kinds * sizes.banks:,} entrepreneurs."
         )
     if files.banks is None:
+        share = lent.sum() / opening.banks.loans.sum()
+        if given.interbank_network not in ("none", "own") and share < 0.9 * given.interbank_share:
+            yield f"There is room for interbank loans of only {share:.0%} of loans."
         return
     yield from files.banks.notes
     yield from _filled_in(given, opening)
@@ -52,7 +55,7 @@ def notes(
         "The file does not say to which sectors banks lend, so home sectors go round in the order "
         "of its rows. Which banks a sector's slump hits is therefore arbitrary."
     )
-    if files.exposures is None and given.interbank_network != "none":
+    if files.exposures is None and given.interbank_network not in ("none", "own"):
         table = opening.table
         unknown = table[["interbank_assets", "interbank_liabilities"]].isna().any(axis=1)
         assumed = (

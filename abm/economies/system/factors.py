@@ -14,7 +14,7 @@ from agents.draws import stream, uniform
 from agents.normal import normal_quantile
 from agents.supervision import QUARTERS
 from agents.system.market import Market
-from agents.system.parameters import NO_BANK, SystemParameters
+from agents.system.parameters import SystemParameters
 from regulation.errors import InputError
 
 _FACTOR, _USUAL = (-10.0, 10.0), SystemParameters()
@@ -117,8 +117,6 @@ def _check_shocks(setup: Setup[SystemParameters], drivers: dict[str, Driver]) ->
             )
         if shock.name == "sector" and not given.sector_concentration:
             raise InputError("Shock sector has no meaning without sector_concentration above 0.")
-    if given.failing_quarter > 1 and given.failing_bank == NO_BANK:
-        raise InputError("failing_quarter has no meaning without a failing_bank.")
     if given.failing_quarter > setup.periods:
         raise InputError(
             f"failing_quarter = {given.failing_quarter} is after periods = {setup.periods}."

@@ -14,6 +14,7 @@ from abm.economy import Economy, Setup
 from abm.heterogeneity import lognormal_sizes
 from abm.ledger import Accounts
 from agents.engine.blocks import split_evenly
+from agents.errors import NoEquilibriumError
 from agents.supervision import QUARTERS
 from agents.system import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.system.market import Market
@@ -179,6 +180,13 @@ class SystemEconomy(Economy[SystemParameters]):
     def _open(self) -> None:
         """Row 0 has the opening stocks, and the flows of a calm quarter that leaves them alone."""
         banks, households, given = self.banks, self.households, self.parameters
+        if not banks.equity.any():
+            raise NoEquilibriumError("No bank opens with any equity, so its shares have no price.")
+        if (stress := self.setup.files.stress) is not None and len(stress) > self.setup.periods:
+            self.notes.append(
+                f"The stress file has {len(stress):,} quarters, but the run ends after "
+                f"{self.setup.periods:,}. Raise periods to see the rest."
+            )
         households.wealth = households.stake * (self.total_assets() / len(households))
         # The wealthy need less of their wealth to be liquid.
         taste = households.stake / (1.0 + households.stake)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -53,14 +54,14 @@ def _start(
     table = generated_banks(given, sizes.banks) if files.banks is None else files.banks.table
     opening = opening_of(given, table, sizes.households, inherited)
     wanted = _interbank_totals(given, opening)
+    repeated = table["name"].duplicated(keep=False)
+    names = table["name"].where(~repeated, table["name"] + " (" + table["id"] + ")").tolist()
     if files.exposures is not None:
         lent = files.exposures
     elif graph is not None:
-        lent = interbank.fit_weights(interbank.from_graph(graph, len(table)), *wanted)
+        lent = _own_links(graph, names, opening, wanted)
     else:
         lent = links_for(given, *wanted)
-    repeated = table["name"].duplicated(keep=False)
-    names = table["name"].where(~repeated, table["name"] + " (" + table["id"] + ")").tolist()
     notes = list(assumptions.notes(given, sizes, files, opening, lent))
     borrowers = _borrowers(given, opening, split_evenly(sizes.entrepreneurs, sizes.banks))
     return Start(opening, borrowers, lent, names, _failing_row(given, table, names), notes)
@@ -77,6 +78,24 @@ def _interbank_totals(given: SystemParameters, opening: Opening) -> tuple[Array,
         np.where(lending.isna(), np.minimum(usual, banks.other_assets), lending),
         np.where(borrowing.isna(), np.minimum(usual, debts), borrowing),
     )
+
+
+def _own_links(graph: Any, names: list[str], opening: Opening, wanted: Any) -> csr_array:
+    """A graph's weights are amounts. Without any, its links share the wanted totals."""
+    lent, banks = interbank.from_graph(graph, names), opening.banks
+    if not nx.is_weighted(graph):
+        return interbank.fit_weights(lent, *wanted)
+    for axis, room, verb, limit in (
+        (1, banks.other_assets, "lend", "assets other than loans"),
+        (0, banks.deposits + banks.other_debt, "borrow", "debts"),
+    ):
+        totals = lent.sum(axis=axis)
+        for row in np.flatnonzero(totals > room * (1 + 1e-9)):
+            raise InputError(
+                f"The network has {names[row]} {verb} {totals[row]:,.6g}, but its {limit} are only "
+                f"{room[row]:,.6g}."
+            )
+    return lent
 
 
 def _borrowers(

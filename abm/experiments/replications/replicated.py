@@ -96,9 +96,7 @@ def _pooled(limit: Benchmark, first: Run, histories: list[History]) -> Replicate
     if failures.empty:
         notes.append("No bank failed, so the rates of failure and crisis are too low to estimate.")
     if len(own) > 1 and (levels == levels[0]).all():
-        notes.append(
-            "With a chosen shock nothing here is random, so all replications are the same."
-        )
+        notes.append("Nothing in this run was left to chance, so all replications are the same.")
     pooled = {
         "summary": summary(group >= 0),
         "series": pd.DataFrame(levels.mean(axis=0), rows.index, rows.columns),

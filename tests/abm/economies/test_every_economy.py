@@ -55,7 +55,7 @@ def test_agents_and_benchmark_report_the_same_names_and_rows(economy):
 
 def test_a_manifest_repeats_its_comparison(economy, tmp_path):
     shock = f"{next(iter(definition_of(economy).drivers))}=0,start=2"
-    first = abm.compare(economy, shocks=[shock], **SMALL)
+    first = abm.compare(economy, shocks=[shock], replications=1, **SMALL)
     again = abm.compare(first.save(tmp_path / "first") / "manifest.json")
     assert json.dumps(again.as_json()) == json.dumps(first.as_json())
 
