@@ -1,10 +1,10 @@
 """A business cycle of two states, with a common risk factor drawn afresh each year."""
 
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import count, repeat
 from typing import NamedTuple
 
-from abm.shocks import Driver, Shock, displacement_at
+from abm.shocks import Driver, Shock, displacement_at, random_shocks_stay
 from agents.draws import period_key, stream, uniform
 from agents.normal import normal_quantile
 from regulation.errors import InputError
@@ -28,7 +28,7 @@ CALM = Year(recession=False, common_factor=0.0)
 def years(
     stay_expansion: float, stay_recession: float, seed: int, shocks: Sequence[Shock]
 ) -> Iterator[Year]:
-    """Years 1, 2 and on: random ones, or with any shock, calm ones but for the shocks."""
+    """Years 1, 2 and on: random or calm ones, with the chosen shocks laid over them."""
     for shock in shocks:
         if shock.announced:
             raise InputError(
@@ -37,7 +37,10 @@ def years(
             )
         if shock.name == "recession" and shock.size not in (0.0, 1.0):
             raise InputError(f"Shock recession = {shock.size:g} is not allowed: it is 1 or 0.")
-    return _shocked(shocks) if shocks else _random(stay_expansion, stay_recession, seed)
+    drawn = _random(stay_expansion, stay_recession, seed)
+    if not shocks:
+        return drawn
+    return _shocked(drawn if random_shocks_stay(shocks) else repeat(CALM), shocks)
 
 
 def _random(stay_expansion: float, stay_recession: float, seed: int) -> Iterator[Year]:
@@ -49,7 +52,7 @@ def _random(stay_expansion: float, stay_recession: float, seed: int) -> Iterator
         yield Year(recession, normal_quantile(uniform(key, _FACTOR, 0)))
 
 
-def _shocked(shocks: Sequence[Shock]) -> Iterator[Year]:
-    for period in count(1):
+def _shocked(usual: Iterator[Year], shocks: Sequence[Shock]) -> Iterator[Year]:
+    for period, (recession, factor) in enumerate(usual, start=1):
         moved = displacement_at(shocks, DRIVERS, period)
-        yield Year(moved["recession"] > 0.0, moved["common_factor"])
+        yield Year(recession or moved["recession"] > 0.0, factor + moved["common_factor"])

@@ -54,7 +54,7 @@ class Setup(Generic[Given]):
     periods: int
     seed: int = 0
     shocks: Sequence[Shock] = ()
-    """Any shock, even of size 0, turns the random aggregate shocks off."""
+    """Any shock that is not `on_top`, even of size 0, turns the random aggregate shocks off."""
     expectations: Literal["foresight", "first-order", "learning"] = "foresight"
     """How agents forecast after a chosen shock. Random ones meet decision rules, or learners."""
     engines: Mapping[str, Engine] = field(default_factory=dict)

@@ -20,7 +20,7 @@ class Shock(Settings):
 
     It does so for `duration` periods from period `start`, after which the variable returns at
     its own pace. An `announced` shock is known from period 1; any other comes as a surprise,
-    and is then known whole.
+    and is then known whole. A shock turns the random ones off, unless it comes `on_top` of them.
     """
 
     name: str
@@ -29,6 +29,8 @@ class Shock(Settings):
     duration: Duration | None = None
     """Left unset, it is the driver's usual one."""
     announced: bool = False
+    on_top: bool | None = None
+    """Unset means false, and leaves the manifests of other shocks as they were."""
 
     @field_validator("duration", mode="before")
     @classmethod
@@ -76,6 +78,10 @@ def expected_persistence(drivers: Mapping[str, Driver]) -> dict[str, float]:
         name: 1.0 if each.duration == "permanent" else each.persistence
         for name, each in drivers.items()
     }
+
+
+def random_shocks_stay(shocks: Iterable[Shock]) -> bool:
+    return all(shock.on_top for shock in shocks)
 
 
 def parse_shock(text: str) -> Shock:

@@ -9,7 +9,7 @@ import pandas as pd
 from abm import heterogeneity
 from abm.benchmarks.system.books import sector_count
 from abm.economy import Setup
-from abm.shocks import Driver, displacement_at
+from abm.shocks import Driver, displacement_at, random_shocks_stay
 from agents.draws import stream, uniform
 from agents.normal import normal_quantile
 from agents.supervision import QUARTERS
@@ -57,7 +57,7 @@ class Factors:
         stress = setup.files.stress
         self._paths = {} if stress is None else _as_arrays(stress)
         _check_shocks(setup, self._drivers)
-        market.random = not setup.shocks
+        market.random = random_shocks_stay(setup.shocks)
         self._cycle = self._demand = 0.0
         self._sectors = np.zeros(sector_count(given))
         self.sectors = self._sectors.copy()
