@@ -8,6 +8,7 @@ import pandas as pd
 
 from abm.economy import Economy, Given, Setup
 from abm.input_files import Limits
+from abm.live import LiveView
 from abm.shocks import Driver
 from abm.sizes import Sizes
 from regulation.rule import Rule
@@ -139,3 +140,5 @@ class Definition(Generic[Given]):
     """The series that a report draws."""
     filtered: tuple[str, ...] = ()
     """The quarterly series whose HP-filtered moments a run reports, output among them."""
+    live: LiveView
+    """How the browser opens it."""

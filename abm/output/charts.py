@@ -68,7 +68,7 @@ def _draw(chart: Chart) -> Figure:
     figure.get_layout_engine().set(hspace=0.07, wspace=0.05)  # type: ignore[union-attr, call-arg]
     figure.suptitle(chart.title, fontsize=12, fontweight="bold")
     traces = [trace for panel in chart.panels for trace in panel.traces]
-    colours = _colours(trace.group for trace in traces)
+    colours = colours_of(trace.group for trace in traces)
     scales: dict[str, Any] = {}
     for index, panel in enumerate(chart.panels, start=1):
         axes = figure.add_subplot(down, across, index, sharey=scales.get(panel.scale))
@@ -137,6 +137,6 @@ def _style(trace: Trace) -> dict[str, Any]:
     return (MARKS if trace.marks else LINES)[trace.kind]
 
 
-def _colours(groups: Iterable[str]) -> dict[str, str]:
+def colours_of(groups: Iterable[str]) -> dict[str, str]:
     spare = cycle(SPARE_COLOURS)
     return {group: COLOURS.get(group) or next(spare) for group in dict.fromkeys(groups)}

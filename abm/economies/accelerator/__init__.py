@@ -4,6 +4,8 @@ from abm.benchmarks.accelerator import DRIVERS
 from abm.benchmarks.accelerator.presets import presets
 from abm.definition import COMMON_MEASURES, Definition, Measure
 from abm.economies.accelerator.model import DYNAMICS, AcceleratorEconomy
+from abm.live import LINKED_BANKS, UNEQUAL_BANKS, LiveView
+from abm.shocks import Shock
 from abm.sizes import Sizes
 from agents.accelerator.parameters import AcceleratorParameters
 
@@ -42,4 +44,19 @@ DEFINITION = Definition(
     headline=("output", "loans", "requirement", "bank_failure_rate"),
     charted=("output", "investment", "inflation", "loans", "finance_premium", "requirement"),
     filtered=("output", "investment", "loans"),
+    live=LiveView(
+        parameters=("monitoring_cost", "return_sd", "price_stickiness", "inflation_response"),
+        shock=Shock(name="policy_rate", size=0.0025),
+        sizes={"entrepreneurs": 100_000, "banks": 40},
+        population={
+            **UNEQUAL_BANKS,
+            **LINKED_BANKS,
+            "loan_size_spread": 1.0,
+            "borrower_risk_spread": 0.2,
+            "sector_concentration": 0.4,
+            "sectors": 40,
+            "luck_insurance": 1,  # or the sectors' luck adds up until no prices clear
+            "insurance_premium": "flat",
+        },
+    ),
 )

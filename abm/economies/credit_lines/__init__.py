@@ -4,6 +4,8 @@ from abm.benchmarks.credit_lines import DRIVERS
 from abm.benchmarks.credit_lines.presets import presets
 from abm.definition import COMMON_MEASURES, Definition, Measure
 from abm.economies.credit_lines.model import DYNAMICS, CreditLinesEconomy
+from abm.live import LINKED_BANKS, UNEQUAL_BANKS, LiveView
+from abm.shocks import Shock
 from abm.sizes import Sizes
 from agents.credit_lines.parameters import CreditLinesParameters
 
@@ -40,4 +42,23 @@ DEFINITION = Definition(
     headline=("output", "loans", "requirement", "bank_failure_rate"),
     charted=("output", "investment", "loans", "capital_price", "requirement", "default_rate"),
     filtered=("output", "investment", "loans"),
+    live=LiveView(
+        parameters=(
+            "equity_cost",
+            "equity_cost_elasticity",
+            "liquidity_shock_sd",
+            "productivity_shock_sd",
+        ),
+        shock=Shock(name="productivity", size=-0.03),
+        sizes={"entrepreneurs": 100_000, "banks": 40},
+        population={
+            **UNEQUAL_BANKS,
+            **LINKED_BANKS,
+            "loan_size_spread": 1.0,
+            "borrower_risk_spread": 0.1,
+            "sector_concentration": 0.03,
+            "lending_lost": 0.25,
+            "insurance_premium": "flat",
+        },
+    ),
 )

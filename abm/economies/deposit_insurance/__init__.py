@@ -3,6 +3,8 @@
 from abm.benchmarks.deposit_insurance import DRIVERS, presets
 from abm.definition import COMMON_MEASURES, Definition, Measure
 from abm.economies.deposit_insurance.model import DYNAMICS, DepositInsuranceEconomy
+from abm.live import LINKED_BANKS, UNEQUAL_BANKS, LiveView
+from abm.shocks import Shock
 from abm.sizes import Sizes
 from agents.deposit_insurance.parameters import DepositInsuranceParameters
 from regulation.errors import InputError
@@ -53,4 +55,16 @@ DEFINITION = Definition(
     },
     headline=("output", "loans", "requirement", "equity_spread", "bank_failure_rate", "utility"),
     charted=("requirement", "loans", "output", "consumption", "deposits", "equity_spread"),
+    live=LiveView(
+        parameters=("success_probability", "resolution_cost", "deposit_weight", "cost_elasticity"),
+        shock=Shock(name="write_off", size=0.05),
+        sizes={"entrepreneurs": 2_000},
+        population={
+            **UNEQUAL_BANKS,
+            **LINKED_BANKS,
+            "borrower_risk_spread": 0.5,
+            "sector_concentration": 0.2,
+        },
+        has_random_shocks=False,
+    ),
 )

@@ -6,6 +6,8 @@ from abm.benchmarks.outside_equity import DRIVERS, REGIMES, presets
 from abm.definition import COMMON_MEASURES, Definition, Measure, Solution
 from abm.economies.outside_equity.model import DYNAMICS, OutsideEquityEconomy, binding_note
 from abm.economy import Setup
+from abm.live import LINKED_BANKS, LiveView
+from abm.shocks import Shock
 from abm.sizes import Sizes
 from agents.outside_equity.parameters import OutsideEquityParameters
 
@@ -60,4 +62,22 @@ DEFINITION = Definition(
     },
     headline=("output", "loans", "bank_net_worth", "requirement"),
     charted=("output", "consumption", "investment", "loans", "bank_net_worth", "requirement"),
+    live=LiveView(
+        parameters=("divertible_share", "banker_survival", "adjustment_cost", "firm_risk"),
+        shock=Shock(name="capital_quality", size=-0.05),
+        sizes={"entrepreneurs": 10_000, "banks": 10_000},
+        # A few banks are risky enough to fail. If all were, luck would in time make one so large
+        # that no prices clear when it exits.
+        population={
+            **LINKED_BANKS,
+            "interbank_share": 0.1,
+            "default_cost": 0.05,
+            "firm_risk": 0.02,
+            "borrower_risk_spread": 0.6,
+            "insurance_premium": "flat",
+        },
+        has_random_shocks=False,
+        # Its assets as results came in: the loans that it has now may be an entrant's.
+        ratio_base=lambda model: model.banks.owed + model.banks.surplus,
+    ),
 )

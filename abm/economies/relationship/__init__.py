@@ -8,6 +8,8 @@ from abm.definition import Definition, Solution
 from abm.economies.relationship.model import RelationshipEconomy
 from abm.economies.relationship.statistics import MEASURES, summarise
 from abm.economy import Setup
+from abm.live import LINKED_BANKS, UNEQUAL_BANKS, LiveView
+from abm.shocks import Shock
 from abm.sizes import Sizes
 from agents.relationship.parameters import RelationshipParameters
 from agents.relationship.supervision import depends_on_the_state_alone, normal_conditions
@@ -59,4 +61,17 @@ DEFINITION = Definition(
         "welfare",
     ),
     charted=("default_rate", "capital_ratio", "credit_rationing", "bank_failure_rate"),
+    live=LiveView(
+        parameters=("pd_recession", "stay_recession", "equity_cost", "correlation"),
+        shock=Shock(name="common_factor", size=-3.0),
+        sizes={"entrepreneurs": 100_000, "banks": 20},
+        population={
+            **UNEQUAL_BANKS,
+            **LINKED_BANKS,
+            "loan_size_spread": 1.0,
+            "borrower_risk_spread": 0.5,
+            "sector_concentration": 0.2,
+            "insurance_premium": "flat",
+        },
+    ),
 )

@@ -10,6 +10,8 @@ from abm.economies.system.model import SystemEconomy
 from abm.economies.system.start import start_of
 from abm.economies.system.statistics import MEASURES, summarise
 from abm.economy import Setup
+from abm.live import LiveView
+from abm.shocks import Shock
 from abm.sizes import Sizes
 from agents.system.parameters import SystemParameters
 from agents.system.supervision import typical
@@ -18,6 +20,7 @@ from regulation.irb import InternalRatings
 
 USUAL = Sizes(entrepreneurs=20_000, banks=100, households=1_000)
 SMALLEST_BOOK = 20
+SPREADS = ("borrower_risk_spread", "loan_size_spread", "wealth_spread", "sector_concentration")
 
 
 def _sizes(entrepreneurs: int | None, banks: int | None, households: int | None) -> Sizes:
@@ -84,5 +87,15 @@ DEFINITION = Definition(
         "requirement",
         "capital_ratio",
         "bank_failure_rate",
+    ),
+    live=LiveView(
+        parameters=("default_probability", "correlation", "equity_spread", "point_in_time"),
+        shock=Shock(name="cycle", size=-3.0),
+        sizes={"entrepreneurs": 20_000, "banks": 60},
+        population={
+            name: getattr(SystemParameters(), name) for name in ("bank_size_spread", *SPREADS)
+        },
+        limit={"bank_sizes": "equal", "interbank_network": "none", **dict.fromkeys(SPREADS, 0.0)},
+        ratio_base=lambda model: model.supervised().need("exposure"),
     ),
 )
