@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: setup run test test-all lint speed docs
+.PHONY: setup run app test test-all lint speed docs
 
 setup: $(VENV)/installed
 
@@ -14,6 +14,9 @@ $(VENV)/installed: pyproject.toml
 run: setup
 	$(BIN)/bankcycle compare scenarios/examples/relationship.toml
 	$(BIN)/bankcycle compare scenarios/examples/system.toml --replications 20
+
+app: setup
+	$(BIN)/bankcycle app
 
 test: setup
 	$(BIN)/python -m pytest -q -n 2 -m 'not slow'

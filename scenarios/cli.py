@@ -230,6 +230,20 @@ def gap(
     deliver(lambda _: measure_gap(file, country), f"{file.stem}-gap", out, overwrite, as_json)
 
 
+@app.command("app")
+def browser(
+    source: Annotated[
+        str, Argument(metavar="[ECONOMY|FILE]", help="What the page opens with.")
+    ] = "relationship",
+    port: Annotated[int, Option(metavar="N", min=0, max=65535, help="0 for any free one.")] = 8765,
+    no_open: Annotated[bool, Option("--no-open", help="Only print the address.")] = False,
+) -> None:
+    """Watch an economy and its benchmark live, in a browser."""
+    from abm.browser.server import serve
+
+    serve(source, port, open_browser=not no_open)
+
+
 def main() -> None:
     """Exits with 2 on bad input, and with 1 on a missed check or an account that does not close."""
     # The libraries make millions of lasting objects. Sweeping them, at exit too, takes a second.

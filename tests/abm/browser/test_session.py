@@ -1,0 +1,225 @@
+"""What the page's controls do, without a browser."""
+
+import io
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import abm
+from abm.browser import downloads, wording
+from abm.browser import session as sessions
+from abm.browser.choices import Choices
+from abm.browser.frame import MOST_BANKS, WINDOW
+from abm.browser.picture import Picture
+from abm.browser.session import Session
+from abm.catalogue import definition_of, economy_names
+
+EXAMPLES = Path(__file__).parents[3] / "scenarios" / "examples"
+QUICK = ("relationship", "system")
+"""No foreseen path is solved for these."""
+each_economy = pytest.mark.parametrize(
+    "economy",
+    [n if n in QUICK else pytest.param(n, marks=pytest.mark.slow) for n in economy_names()],
+)
+
+
+def opened(economy="relationship", steps=0, population=None):
+    choices = Choices.opening(economy)
+    if population is not None:
+        choices = choices.with_population(population)
+    return stepped(Session(choices), steps)
+
+
+def stepped(session, steps):
+    for _ in range(steps):
+        session.step()
+        assert session.message == ""
+    return session
+
+
+def press(session):
+    usual = session.frame.definition.live.shock
+    session.hit(usual.name, usual.size)
+    assert session.message == ""
+
+
+def shown(session, source="agents"):
+    return session.tracks[0].series()[source]
+
+
+def assert_the_file_repeats(session, folder):
+    (folder / "page.toml").write_text(downloads.scenario_file(session), encoding="utf-8")
+    text = io.StringIO(downloads.series_file(session))
+    table = pd.read_csv(text, dtype=str).astype({"period": int})
+    table = table.set_index(["rule", "source", "period"]).sort_index().map(float)
+    runs = abm.compare(folder / "page.toml").runs
+    assert list(runs) == list(session.frame.series)
+    for rule, run in runs.items():
+        sources = {"agents": run} | ({"benchmark": run.benchmark} if run.benchmark else {})
+        assert list(sources) == list(session.frame.series[rule])
+        for source, outcome in sources.items():
+            rows = outcome.series
+            assert np.array_equal(table.loc[rule, source][rows.columns], rows)
+            assert np.array_equal(session.frame.series[rule][source], rows)
+
+
+@each_economy
+def test_the_scenario_file_repeats_a_shocked_run_to_the_last_bit(economy, tmp_path):
+    session = opened(economy, steps=3, population=0.5)
+    press(session)
+    before = shown(stepped(session, 2))
+    assert_the_file_repeats(session, tmp_path)
+    assert shown(session).to_numpy() == approx(before.to_numpy(), rel=1e-5, abs=1e-8)
+
+
+@each_economy
+def test_a_shock_changes_the_present_and_leaves_the_past(economy):
+    hit, calm = opened(economy, steps=4), opened(economy, steps=6)
+    press(hit)
+    stepped(hit, 1)
+    assert shown(hit).loc[:4].to_numpy() == approx(shown(calm).loc[:4].to_numpy(), abs=1e-8)
+    assert shown(hit)["output"][5:].sum() < 0.998 * shown(calm)["output"][5:].sum()
+
+
+@pytest.mark.parametrize("shocked", [False, True])
+def test_the_benchmark_keeps_up_beyond_the_planned_horizon(shocked, monkeypatch, tmp_path):
+    monkeypatch.setattr(sessions, "PLANNED_AHEAD", 3)
+    session = opened("credit-lines")
+    if shocked:
+        press(session)
+    agents, limit = shown(stepped(session, 12))["output"], shown(session, "benchmark")["output"]
+    assert agents.to_numpy() == approx(limit.to_numpy(), rel=1e-3)
+    assert limit.std() > 3e-3 * limit.mean()
+    assert_the_file_repeats(session, tmp_path)
+
+
+@pytest.mark.slow
+@each_economy
+def test_banks_fail_in_the_realistic_population_and_the_run_goes_on(economy):
+    session = opened(economy, steps=19, population=1.0)
+    press(session)
+    stepped(session, 60)
+    assert min(session.frame.failures.values()) > 0
+    assert session.frame.links.sum() > 0
+    assert shown(session)["insurer_fund"].max() > 0
+
+
+@each_economy
+def test_every_economy_is_drawn_with_sheets_that_balance(economy):
+    session, picture = opened(economy, steps=2, population=1.0), Picture()
+    assert picture.png(session.frame).startswith(b"\x89PNG")
+    definition, banks = definition_of(economy), session.frame.banks
+    line, name = picture.figure.axes[0].lines[1], definition.charted[0]
+    assert line.get_ydata() == approx(definition.measures[name].scale * shown(session)[name])
+    assets = banks[["Loans", "Other assets"]].sum(axis=1).to_numpy()
+    assert assets == approx(banks[["Deposits", "Other debt", "Equity"]].sum(axis=1).to_numpy())
+    assert set(definition.live.parameters) <= set(definition.parameters.model_fields)
+
+
+def test_the_charts_hold_a_window_and_the_download_everything():
+    session = opened(steps=WINDOW + 5)
+    assert list(session.frame.series["basel2"]["benchmark"].index) == list(range(5, WINDOW + 6))
+    assert list(session.frame.recessions) == list(shown(session)["recession"][5:] == 1)
+    assert len(downloads.series_file(session).splitlines()) == 1 + 4 * (WINDOW + 6)
+
+
+def test_a_failed_bank_is_shown_however_small():
+    session = opened("deposit-insurance")
+    while not session.frame.failures["optimal"]:
+        stepped(session, 1)
+    failed = session.tracks[0].model.failures()["bank"].tolist()
+    assert min(failed) >= MOST_BANKS
+    assert session.frame.banks.query("failed").index.tolist() == failed
+
+
+def test_a_change_replays_to_the_same_period():
+    session = opened(steps=5)
+    session.change(lambda old: old.with_rule(0, "flat:ratio=0.1").with_rule(1, None))
+    assert (session.period, list(session.frame.series)) == (5, ["flat:ratio=0.1"])
+    assert shown(session)["requirement"].tolist() == approx([0.1] * 6)
+
+
+def test_random_shocks_can_be_turned_off_and_on():
+    session = opened(steps=5)
+    random = shown(session)
+    session.change(lambda old: old.with_random_shocks(False))
+    assert not shown(session)["common_factor"].any()
+    session.change(lambda old: old.with_random_shocks(True))
+    assert shown(session).equals(random)
+
+
+def test_a_parameter_outranks_the_population_until_that_moves():
+    session = opened(population=1.0)
+    session.change(lambda old: old.with_parameter("interbank_network", "none"))
+    assert (session.message, session.frame.links.sum()) == ("", 0)
+    session.change(lambda old: old.with_population(0.5))
+    assert session.setup.parameters.interbank_share == 0.1
+    assert "interbank_network = core-periphery" in wording.settings_in_force(session)["Parameters"]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda old: old.with_parameter("correlation", "7"), "correlation = 7 is not allowed"),
+        (lambda old: old.with_parameter("setup_cost", "0.9"), "no equilibrium|No equilibrium"),
+        (lambda old: old.with_rule(0, "basle2"), "basel2"),
+        (lambda old: old.with_rule(0, "basel1"), "given twice"),
+        (lambda old: old.with_rule(1, "").with_rule(0, ""), "A rule is needed"),
+        (lambda old: old.with_rule(0, "this.Rule"), "may not import code"),
+        (lambda old: old.with_settings(banks="many"), "banks = many"),
+    ],
+)
+def test_a_refused_change_leaves_the_run_as_it_was(change, words):
+    session = opened(steps=2)
+    before = session.choices, session.frame
+    session.change(change)
+    assert any(each in session.message for each in words.split("|")), session.message
+    assert (session.choices, session.frame) == before
+    assert "this" not in sys.modules
+    assert stepped(session, 1).period == 3
+
+
+def test_a_period_that_fails_stops_the_run_in_the_one_before():
+    session = opened(steps=2)
+    before = shown(session)
+
+    def fail():
+        raise abm.NoEquilibriumError("No prices clear.")
+
+    session.tracks[1].model.price_equity = fail
+    session.step()
+    assert (session.message, session.running) == ("No prices clear.", False)
+    assert shown(session).equals(before)
+    session.change(lambda old: old.with_settings(seed=1))
+    assert (session.running, stepped(session, 1).period) == (True, 3)
+
+
+def test_the_run_stops_at_the_last_period(monkeypatch):
+    monkeypatch.setattr(sessions, "LAST_PERIOD", 2)
+    session = opened(steps=2)
+    session.step()
+    assert (session.period, session.running) == (2, False)
+    assert "stops at period 2" in session.message
+
+
+def test_a_file_opens_as_it_stands():
+    session = opened(str(EXAMPLES / "outside-equity-crisis.toml"), steps=2)
+    expected = abm.run(EXAMPLES / "outside-equity-crisis.toml", rule="none").series
+    assert list(session.frame.series) == ["none", "credit-to-gdp"]
+    assert shown(session)["output"].tolist() == approx(expected["output"][:3].tolist(), rel=1e-5)
+
+
+def test_an_uploaded_bank_file_is_run_and_named_in_the_scenario(tmp_path):
+    session, content = opened("system", steps=2), (EXAMPLES / "banks.csv").read_bytes()
+    session.change(lambda old: old.with_bank_file("ours.csv", b"nothing,useful\n1,2\n"))
+    assert session.message.startswith("ours.csv: ")
+    session.change(lambda old: old.with_bank_file("ours.csv", content))
+    assert (session.message, session.frame.bank_count) == ("", 25)
+    (tmp_path / "ours.csv").write_bytes(content)
+    assert_the_file_repeats(session, tmp_path)
+    session.change(Choices.without_bank_file)
+    assert session.frame.bank_count == 60
