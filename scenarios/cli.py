@@ -29,7 +29,8 @@ Rules = Annotated[
 ]
 Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter.")]
 Shocks = Annotated[
-    list[str] | None, Option(metavar="NAME=SIZE", help="A shock in row 1; turns random ones off.")
+    list[str] | None,
+    Option(metavar="NAME=SIZE", help="A shock, by default in row 1 and in place of random ones."),
 ]
 Size = Annotated[str | None, Option(metavar="N", help="How many.")]
 Seed = Annotated[str | None, Option(metavar="N", help="Fixes every random draw; 0 unless given.")]
