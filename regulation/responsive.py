@@ -26,8 +26,7 @@ class LeverageWeighted(Rule):
     slope: float = 1.23
 
     def requirement(self, conditions: Conditions) -> Values:
-        weight = self.intercept + self.slope * conditions.need("borrower_leverage")
-        return self.ratio * weight * (weight > 0.0)
+        return self.ratio * (self.intercept + self.slope * conditions.need("borrower_leverage"))
 
 
 class CreditToGdp(Rule):

@@ -131,7 +131,7 @@ def test_a_bank_can_fail_although_its_firm_survives():
     assert summary["bank_failure_rate"] - summary["default_rate"] == approx(1 / 200)
 
 
-@pytest.mark.parametrize(("failing", "message"), [(2, "2 of 2 bank"), (1, "no prices clear")])
+@pytest.mark.parametrize(("failing", "message"), [(2, "2 of 2 firms"), (1, "no prices clear")])
 def test_failures_that_ruin_households_get_one_clear_message(failing, message):
     class Doomed(Entrepreneur):
         def try_project(self):

@@ -85,7 +85,7 @@ def test_the_largest_response_is_the_agents_own():
     result = abm.responses(
         "system", shocks="cycle=-1", rule="basel1", replications=2, entrepreneurs=240
     )
-    loans = result.table.loc["basel1", "loans"]
+    loans = result.table.loc["basel1"].loc["loans"]
     assert loans["benchmark"].isna().all()
     (row,) = result.report(["loans"]).tables[0].rows[1:]
     assert int(row[1]) == (loans["simulated"] / loans["unshocked"]).idxmin() > 4
