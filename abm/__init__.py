@@ -1,5 +1,6 @@
 """Where agents meet: economies, their benchmarks, and the experiments that compare them."""
 
+from abm.checkpoints.resuming import resume
 from abm.experiments.comparison import compare
 from abm.experiments.responses import responses
 from abm.experiments.runs import benchmark, build, run
@@ -24,6 +25,7 @@ __all__ = [
     "load",
     "measure_gap",
     "responses",
+    "resume",
     "run",
     "search",
     "sweep",

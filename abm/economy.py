@@ -1,9 +1,11 @@
 """What the Mesa models of all economies share."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Generic, Literal, TypeVar
+from pathlib import Path
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
 import mesa
 import networkx as nx
@@ -44,6 +46,17 @@ BYTES_PER_BANK = 400  # beyond its columns: block edges and sums
 BYTES_PER_PERIOD = 3_000
 
 
+class Origin(NamedTuple):
+    """The past of a run that starts from a checkpoint."""
+
+    since: int = 0
+    """Its statistics are of the periods after this one."""
+    earlier_rules: tuple[Mapping[str, Any], ...] = ()
+    """Those that a branch has lived under, as a checkpoint describes them."""
+    opening_rule: Rule | None = None
+    """The first of them, if the economy needs it still."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Setup(Generic[Given]):
     """Everything that decides one simulation."""
@@ -66,6 +79,7 @@ class Setup(Generic[Given]):
     files: InputFiles = field(default_factory=InputFiles)
     network: Any = None
     """The user's own interbank network, as a networkx graph."""
+    origin: Origin = field(default_factory=Origin)
 
 
 class Economy(mesa.Model, Generic[Given]):
@@ -78,6 +92,10 @@ class Economy(mesa.Model, Generic[Given]):
     weight = 1.0
     """What a unit on a bank's books counts for in the series."""
     periods_per_year = 1
+    carried: ClassVar[Mapping[str, str]] = {}
+    """By the name that checkpoints store, each attribute that one period leaves to the next."""
+    calibrated: ClassVar[Mapping[str, str]] = {}
+    """The same for constants that follow from the rule. A branch may not flip a switch."""
 
     def __init__(
         self,
@@ -95,6 +113,8 @@ class Economy(mesa.Model, Generic[Given]):
         self._failure: Exception | None = None
 
         self.setup, self.rule = setup, setup.rule
+        self.label = str(setup.rule)
+        """The rule as the user gave it."""
         self.market = market
         self.threads: int = setup.threads or numba.config.NUMBA_NUM_THREADS
         self.datacollector = Recorder(setup.bank_panel)
@@ -215,6 +235,20 @@ class Economy(mesa.Model, Generic[Given]):
         for _ in tracked(range(self.period, self.setup.periods), task, progress):
             self.step()
         return self.datacollector.get_model_vars_dataframe()
+
+    def save(self, path: str | os.PathLike[str], overwrite: bool = False) -> Path:
+        """Write a checkpoint, from which `abm.resume` goes on."""
+        from abm.checkpoints.saving import save  # which imports this module
+
+        if self._failure is not None:
+            raise InputError(f"A model that stopped within period {self.period} cannot be saved.")
+        save(self, Path(path), overwrite)
+        return Path(path)
+
+    def skip_to(self, period: int) -> None:
+        """Go from row 0 to a checkpoint's period, in all that follows from the seed or records."""
+        self.enter_period(period)
+        self.steps, self.running = period, period < self.setup.periods
 
     def enter_period(self, period: int) -> None:
         self.period = period

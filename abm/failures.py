@@ -53,9 +53,15 @@ class FailureLog:
             columns = [each[rows] for each in (*how, *amounts)]
             self._batches.append(np.array([np.full(len(rows), period), rows, *columns], float))
 
+    def columns(self) -> dict[str, NDArray[np.float64]]:
+        return dict(zip(FIELDS, np.concatenate(self._batches, axis=1), strict=True))
+
+    def restore(self, columns: dict[str, NDArray[np.float64]], count: int) -> None:
+        self._batches, self.count = [np.array([columns[name] for name in FIELDS], float)], count
+
     def table(self, names: Sequence[Any], weight: float) -> pd.DataFrame:
         """One row a failure. `weight` turns banks' amounts into the series' units."""
-        logged = dict(zip(FIELDS, np.concatenate(self._batches, axis=1), strict=True))
+        logged = self.columns()
         buyer, named = logged["buyer"].astype(int), pd.Index(names, dtype=object)
         how = np.where(logged["closed"], 0, np.where(buyer == NO_BUYER, 2, 1))
         columns = {

@@ -15,6 +15,8 @@ from regulation.errors import InputError
 class Recorder(DataCollector):
     """The aggregates of every period and, if asked, every bank's columns."""
 
+    model_vars: dict[str, list[float]]
+
     def __init__(self, bank_panel: bool = False) -> None:
         super().__init__()
         self.bank_panel = bank_panel
@@ -36,6 +38,19 @@ class Recorder(DataCollector):
             banks = model.banks
             self._bank_ids = range(banks.first_id, banks.first_id + len(banks))
             self._bank_rows.append({name: each.copy() for name, each in banks.columns.items()})
+
+    def panel_columns(self) -> dict[str, NDArray[Any]]:
+        """Each of the banks' columns, by period and bank; none without a panel."""
+        names = self._bank_rows[0] if self.bank_panel else ()
+        return {name: np.array([row[name] for row in self._bank_rows]) for name in names}
+
+    def restore(self, period: int, series: dict[str, Any], panel: dict[str, Any]) -> None:
+        """Put a checkpoint's rows, 0 to `period`, in the place of row 0."""
+        self.model_vars = {name: series[name].tolist() for name in self.model_vars}
+        self._collection_steps = list(range(period + 1))
+        if self.bank_panel:
+            names = self._bank_rows[0]
+            self._bank_rows = [{n: panel[n][row] for n in names} for row in range(period + 1)]
 
     def get_model_vars_dataframe(self) -> pd.DataFrame:
         """One row a period, starting with row 0, and one column a series."""

@@ -74,6 +74,8 @@ def _refuse_imports(stored: Scenario) -> None:
 
 
 def _read(path: Path) -> dict[str, Any]:
+    if path.suffix == ".checkpoint":
+        raise InputError("Only run, compare and abm.resume take a checkpoint.")
     text = _text_of(path)
     try:
         values = _from_manifest(json.loads(text)) if path.suffix == ".json" else tomllib.loads(text)
@@ -93,6 +95,8 @@ def _from_manifest(manifest: Any) -> dict[str, Any]:
             f"These results came from classes written in Python, {manifest['own_classes']}, "
             "which a file cannot bring in. Repeat them from Python."
         )
+    if "branched_after" in manifest:
+        raise InputError("These results branched from a checkpoint. Repeat them from that file.")
     return manifest["scenario"]
 
 

@@ -18,7 +18,9 @@ app = typer.Typer(
 )
 
 # Numbers arrive as text, so that files, Python and the command line share one set of checks.
-Source = Annotated[str, Argument(metavar="ECONOMY|FILE", help="A name, a scenario or a manifest.")]
+Source = Annotated[
+    str, Argument(metavar="ECONOMY|FILE", help="A name, a scenario, a manifest or a checkpoint.")
+]
 Rules = Annotated[
     list[str] | None,
     Option(
@@ -92,6 +94,12 @@ def _add_experiment(name: str, summary: str) -> None:
         ] = None,
         engine: Engine = None,
         bank_panel: BankPanel = False,
+        checkpoint: Annotated[
+            Path | None,
+            Option(
+                metavar="FILE", help="Save the last period, to go on from.", hidden=name != "run"
+            ),
+        ] = None,
         out: Out = None,
         overwrite: Overwrite = False,
         as_json: Json = False,
@@ -99,6 +107,10 @@ def _add_experiment(name: str, summary: str) -> None:
         import abm
         from regulation.settings import parse_assignments
         from scenarios.console import deliver
+
+        if checkpoint and name != "run":
+            raise abm.InputError(f"--checkpoint saves one economy, so it is for run, not {name}.")
+        saving = {"checkpoint": checkpoint, "overwrite": overwrite} if checkpoint else {}
 
         def work(progress: Any) -> Any:
             return getattr(abm, name)(
@@ -121,9 +133,11 @@ def _add_experiment(name: str, summary: str) -> None:
                 engine=engine,
                 bank_panel=bank_panel or None,
                 progress=None if name == "benchmark" else progress,
+                **saving,
             )
 
-        deliver(work, f"{Path(source).stem}-{name}", out, overwrite, as_json)
+        replacing = overwrite and bool(out or not checkpoint)
+        deliver(work, f"{Path(source).stem}-{name}", out, replacing, as_json)
 
 
 _add_experiment("run", "Simulate an economy under one rule.")

@@ -51,7 +51,7 @@ class DynamicEconomy(Economy[Given]):
         self.banks.alike = not setup.parameters.banks_differ
         self.own_books = OwnBooks(self.regulator)
         self.regulator.take_office(replace(benchmark.supervised, recession=False))
-        self.regulator.background["recession"] = False
+        self.in_recession = False
         self._course = course(dynamics.drivers(setup.parameters), setup.shocks, setup.seed)
         self._auctioneer = Auctioneer(market, prices, self._excess_demands)
         vars(market).update({n: v for n, v in vars(self.normal).items() if n in prices})
@@ -129,6 +129,20 @@ class DynamicEconomy(Economy[Given]):
         learner = self._forecaster.learner
         return learner.beliefs() if learner else None
 
+    def skip_to(self, period: int) -> None:
+        super().skip_to(period)
+        for _ in range(period):
+            next(self._course)
+
+    @property
+    def in_recession(self) -> bool:
+        """What the rule will be told next period."""
+        return self.regulator.background["recession"]
+
+    @in_recession.setter
+    def in_recession(self, value: bool) -> None:
+        self.regulator.background["recession"] = value
+
     def supervised(self) -> Conditions:
         return self.own_books.conditions or self.plans.conditions
 
@@ -141,9 +155,7 @@ class DynamicEconomy(Economy[Given]):
         seen = self._last_seen = self.plans.conditions
         if self.own_books.conditions:
             self.regulator.review(seen)
-        self.regulator.background["recession"] = seen.output < RECESSION * seen.need(
-            "normal_output"
-        )
+        self.in_recession = bool(seen.output < RECESSION * seen.need("normal_output"))
 
     def _run_period(self) -> None:
         """Whichever phase finds no equilibrium, the forecasts may be the cause."""

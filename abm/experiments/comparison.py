@@ -9,9 +9,11 @@ from typing import Any
 import pandas as pd
 from scipy.special import stdtrit
 
+from abm.checkpoints.archive import is_checkpoint
+from abm.checkpoints.resuming import Checkpoint
 from abm.experiments import presentation
 from abm.experiments.replications import Replicated, replicate, with_replications
-from abm.experiments.runs import Run, simulate, solve_benchmark
+from abm.experiments.runs import Run, benchmark_beside, simulate, solve_benchmark
 from abm.experiments.uncertainty import standard_errors
 from abm.output.report import Report, Result, records
 from abm.progress import Progress, silently
@@ -76,6 +78,9 @@ def compare(
 
     Many `replications` are shared among `workers` local processes, or a Dask `scheduler`'s.
     """
+    if is_checkpoint(economy):
+        models = Checkpoint(economy, workers=workers, scheduler=scheduler, **settings).models()
+        return Comparison({m.label: simulate(benchmark_beside(m), progress, m) for m in models})
     scenario = scenario_from(economy, **settings)
     definition = scenario.definition
     # All are solved first, so that a rule with no equilibrium is refused before any long run.

@@ -243,18 +243,19 @@ def _summary_chart(definition: Definition[Any], table: pd.DataFrame) -> Chart:
 
 def _series_chart(first: Outcome, sources: list[tuple[Kind, Outcome]]) -> Chart:
     definition = first.definition
-    shown = first.setup.periods if first.setup.shocks else min(first.setup.periods, CHARTED_PERIODS)
-    rows = first.series.loc[:shown]
+    since, left = first.setup.origin.since, first.setup.periods - first.setup.origin.since
+    shown = left if first.setup.shocks else min(left, CHARTED_PERIODS)
+    span = slice(since, since + shown)
+    rows = first.series.loc[span]
     panels = []
     for name in definition.charted:
         measure = definition.measures[name]
         traces = [
-            Trace(outcome.label, kind, rows.index, measure.scale * outcome.series[name].loc[:shown])
+            Trace(outcome.label, kind, rows.index, measure.scale * outcome.series[name].loc[span])
             for kind, outcome in sources
         ]
         panels.append(
             Panel(measure.label, definition.period, measure.unit, traces, rows.get("recession"))
         )
-    return Chart(
-        f"The first {shown:,} {definition.period}s", panels, "All lines meet the same shocks."
-    )
+    title = f"The first {shown:,} {definition.period}s" + " after the checkpoint" * bool(since)
+    return Chart(title, panels, "All lines meet the same shocks.")

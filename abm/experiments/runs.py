@@ -3,10 +3,15 @@
 import os
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from abm.catalogue import definition_for
+from abm.checkpoints.archive import is_checkpoint
+from abm.checkpoints.resuming import Checkpoint
+from abm.checkpoints.saving import require_room
 from abm.definition import Definition
 from abm.distributions import distributions_of
 from abm.economy import Economy, Setup
@@ -33,6 +38,11 @@ class Outcome(Result):
     notes: list[str] = field(default_factory=list)
 
     @property
+    def lived(self) -> pd.DataFrame:
+        """The rows that statistics are of: 1 to T, or those after a branch."""
+        return self.series.iloc[self.setup.origin.since + 1 :]
+
+    @property
     def published(self) -> pd.Series:
         """The paper's figures, if it has any for these parameters and this rule."""
         limit = self.setup.parameters.without_departures()
@@ -44,7 +54,7 @@ class Outcome(Result):
             "economy": self.definition.name,
             "rule": str(self.setup.rule),
             "summary": self.summary.to_dict(),
-            "series": self.series.to_dict("list"),
+            "series": self.series.replace({float("nan"): None}).to_dict("list"),
             "notes": self.notes,
         }
 
@@ -97,7 +107,7 @@ class Run(Outcome):
         columns = {"simulated": self.summary, "std_error": self.std_errors}
         columns |= dict.fromkeys(("same_shocks", "benchmark"), pd.Series(dtype=float))
         if limit := self.benchmark:
-            same_shocks = pd.Series(self.definition.summarise(limit.series.iloc[1:]))
+            same_shocks = pd.Series(self.definition.summarise(limit.lived))
             columns["benchmark"] = limit.summary
             if self.definition.benchmark_meets_shocks:
                 columns["same_shocks"] = same_shocks
@@ -108,15 +118,15 @@ class Run(Outcome):
     def moments(self) -> pd.DataFrame:
         """HP-filtered moments of logs. Empty unless the run is quarterly and its shocks random."""
         names = () if self.setup.shocks else self.definition.filtered
-        limit = self.benchmark.series.iloc[1:] if self.benchmark else None
-        return run_moments(self.series.iloc[1:], limit, names)
+        limit = self.benchmark.lived if self.benchmark else None
+        return run_moments(self.lived, limit, names)
 
     @cached_property
     def _left_out(self) -> pd.DataFrame:
         if self.setup.shocks:
             return pd.DataFrame()
         definition = self.definition
-        left_out = leave_out_blocks(self.series.iloc[1:], definition.summarise, definition.memory)
+        left_out = leave_out_blocks(self.lived, definition.summarise, definition.memory)
         return left_out.drop(columns=_never_happened(self.summary, self.benchmark), errors="ignore")
 
     def as_json(self) -> dict[str, Any]:
@@ -140,7 +150,10 @@ class Run(Outcome):
 def build(economy: str | os.PathLike[str], /, **settings: Any) -> Economy[Any]:
     """The Mesa model in row 0, to step by hand. It takes what `run` takes."""
     scenario = scenario_from(economy, **settings)
-    return scenario.definition.model(scenario.only_setup()[1])
+    label, setup = scenario.only_setup()
+    model = scenario.definition.model(setup)
+    model.label = label
+    return model
 
 
 def benchmark(economy: str | os.PathLike[str], /, **settings: Any) -> Benchmark:
@@ -158,15 +171,51 @@ def attempt_benchmark(economy: str | os.PathLike[str], /, **settings: Any) -> Be
 
 
 def run(
-    economy: str | os.PathLike[str], /, *, progress: Progress = silently, **settings: Any
+    economy: str | os.PathLike[str] | Economy[Any],
+    /,
+    *,
+    progress: Progress = silently,
+    checkpoint: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    **settings: Any,
 ) -> Run:
-    """Simulate an economy, given by name or by a scenario file.
+    """Simulate an economy, given by name, by a scenario file, by a checkpoint or as a model.
 
     The settings are `rule`, and the other fields of `abm.scenario.Scenario`: `parameters`,
     `shocks`, `entrepreneurs`, `banks`, `households`, `periods`, `seed`, `expectations`, `engine`,
-    `bank_panel`, `threads` and `agents`.
+    `bank_panel`, `threads` and `agents`. The last period is saved in `checkpoint`, if given.
     """
-    return simulate(attempt_benchmark(economy, **settings), progress)
+    if isinstance(economy, Economy):
+        if settings:
+            raise InputError(f"{', '.join(settings)} cannot be given with a model that is built.")
+        model, limit = economy, benchmark_beside(economy)
+    elif is_checkpoint(economy):
+        model = Checkpoint(economy, **settings).only_model()
+        limit = benchmark_beside(model)
+    else:
+        limit = attempt_benchmark(economy, **settings)
+        model = limit.definition.model(limit.setup)
+        model.label = limit.label
+    if checkpoint is not None:
+        require_room(model, Path(checkpoint), overwrite)
+    result = simulate(limit, progress, model)
+    if checkpoint is not None:
+        model.save(checkpoint, overwrite)
+    return result
+
+
+def benchmark_beside(model: Economy[Any]) -> Benchmark:
+    """For a model that may be under way. A branch has none."""
+    definition = definition_for(model)
+    setup = replace(model.setup, periods=max(model.setup.periods, model.period))
+    if setup.periods == setup.origin.since:
+        raise InputError(
+            f"The checkpoint is at its scenario's end, period {setup.periods}. Say how many more "
+            "to run, with --periods (periods= in Python)."
+        )
+    if setup.origin.earlier_rules:
+        return Benchmark(definition, model.label, setup, pd.Series(dtype=float), pd.DataFrame())
+    return solve_benchmark(definition, model.label, setup)
 
 
 def solve_benchmark(definition: Definition[Any], label: str, setup: Setup[Any]) -> Benchmark:
@@ -178,21 +227,26 @@ def solve_benchmark(definition: Definition[Any], label: str, setup: Setup[Any]) 
     return Benchmark(definition, label, setup, summary, solution.series, notes)
 
 
-def simulate(limit: Benchmark, progress: Progress = silently) -> Run:
+def simulate(
+    limit: Benchmark, progress: Progress = silently, model: Economy[Any] | None = None
+) -> Run:
     """Run agents under the setup of a benchmark, which is kept only to be shown beside them."""
     definition, setup = limit.definition, limit.setup
-    model = definition.model(setup)
+    model, since = model or definition.model(setup), setup.origin.since
     series = model.finish(limit.label, progress)
-    summary = pd.Series(definition.summarise(series.iloc[1:]))
+    summary = pd.Series(definition.summarise(series.iloc[since + 1 :]))
     notes = list(dict.fromkeys([*limit.notes, *model.notes]))
+    if since:
+        notes.append(f"Statistics and failures are of periods {since + 1} to {setup.periods}.")
     if unseen := [name for name in limit.summary.index if name not in summary]:
         notes.append(f"This run never met the conditions that define {', '.join(unseen)}.")
     if not setup.shocks and (rare := _never_happened(summary, limit)):
         notes.append(f"This run saw no event for {', '.join(rare)}, so 0 is no estimate.")
-    if not setup.shocks and setup.periods < FEWEST_BLOCKS * definition.memory:
+    if not setup.shocks and setup.periods - since < FEWEST_BLOCKS * definition.memory:
         notes.append(f"Standard errors need {FEWEST_BLOCKS * definition.memory} periods or more.")
     if (failures := model.safety_net.log.count) > MOST_RECORDED:
         notes.append(f"Of {failures:,} failures, only the first {MOST_RECORDED:,} are listed.")
+    listed = model.failures()
     panel = model.datacollector.get_agent_vars_dataframe() if setup.bank_panel else None
     return Run(
         definition,
@@ -203,9 +257,9 @@ def simulate(limit: Benchmark, progress: Progress = silently) -> Run:
         notes,
         benchmark=limit if limit.exists else None,
         bank_panel=panel,
-        forecast_errors=model.forecast_errors.table(),
-        failures=model.failures(),
-        distributions=distributions_of(model, series),
+        forecast_errors=model.forecast_errors.table(since),
+        failures=listed[listed["period"] > since].reset_index(drop=True),
+        distributions=distributions_of(model, series.iloc[since:]),
         beliefs=model.beliefs(),
     )
 

@@ -1,7 +1,7 @@
 """The accelerator economy as a Mesa model."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from abm.benchmarks.accelerator import drivers, solve
 from abm.benchmarks.accelerator.steady import calibrate
@@ -19,6 +19,10 @@ from regulation.conditions import Values
 
 CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
 DYNAMICS = Dynamics(solve, drivers)
+CALIBRATED = (
+    *("has_bank_equity", "discount_factor", "liquidity_weight", "leisure_weight"),
+    *("leaver_consumption_rate", "spending"),
+)
 
 
 class Past(NamedTuple):
@@ -42,6 +46,10 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
     closing: Past
     terms_differ: bool
     """Whether each bank made an offer of its own."""
+    carried: ClassVar = {"last_quarter": "closing", "surcharges": "surcharges"}
+    calibrated: ClassVar = {name: f"calibration.{name}" for name in CALIBRATED} | {
+        "normal_seized_share": "calibration.seized_share"
+    }
 
     def __init__(self, setup: Setup[AcceleratorParameters]) -> None:
         self.calibration = fixed = calibrate(setup.parameters, DYNAMICS.reading(setup).briefed)[0]

@@ -1,6 +1,7 @@
 """The outside-equity economy as a Mesa model."""
 
 from collections.abc import Mapping
+from typing import ClassVar
 
 import numpy as np
 
@@ -46,6 +47,8 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
 
     market: Market
     plans: Plans
+    carried: ClassVar = {"capital": "capital", "warned_of_slack": "_warned"}
+    calibrated: ClassVar = {"base_of_government_spending": "normal.output"}
 
     def __init__(self, setup: Setup[OutsideEquityParameters]) -> None:
         self._warned = False

@@ -143,7 +143,18 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
     def supervised(self) -> Conditions:
         return self.conditions[self.year.recession]
 
+    def skip_to(self, period: int) -> None:
+        super().skip_to(period)
+        for _ in range(period):
+            self.year = next(self.years)
+            self.new_banks, self.old_banks = self.old_banks, self.new_banks
+        self._show_last_year()
+
     def review(self) -> None:
+        self._show_last_year()
+        super().review()
+
+    def _show_last_year(self) -> None:
         """Credit and output are known only now, so a rule acts on them next year."""
         if self._sees_last_year:
             loans, output = (self.datacollector.model_vars[n][-1] for n in ("loans", "output"))
@@ -151,7 +162,6 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
                 self._as_shown(replace(each, exposure=loans, credit=loans, output=output))
                 for each in self._states
             ]
-        super().review()
 
     def accounts(self) -> Accounts:
         return books.accounts(self)

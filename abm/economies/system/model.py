@@ -1,7 +1,7 @@
 """The banking-system economy as a Mesa model."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +35,13 @@ class SystemEconomy(Economy[SystemParameters]):
 
     market: Market
     periods_per_year = QUARTERS
+    carried: ClassVar = {
+        "failed_shares": "failed_shares",
+        "household_holdings": "holdings",
+        "cycle": "factors._cycle",
+        "credit_demand": "factors._demand",
+        "sector_factors": "factors._sectors",
+    }
 
     def __init__(self, setup: Setup[SystemParameters]) -> None:
         super().__init__(setup, CAST, Market(equity_spread=setup.parameters.equity_spread))

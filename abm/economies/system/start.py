@@ -40,7 +40,8 @@ class Start:
 def start_of(setup: Setup[SystemParameters]) -> Start:
     given = setup.parameters
     same = given.inherited_rule == "same"
-    inherited = setup.rule if same else presets(given)[given.inherited_rule]()
+    first = setup.origin.opening_rule or setup.rule
+    inherited = first if same else presets(given)[given.inherited_rule]()
     # A graph can be changed in place, so a start with one is not kept.
     make = _start if setup.network is None else _start.__wrapped__
     return make(given, setup.sizes, setup.files, inherited, setup.network)
