@@ -2,54 +2,51 @@
 
 import statistics
 import time
-import tracemalloc
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias, TypeVar
+
+Work: TypeAlias = Callable[[], object]
+Name = TypeVar("Name")
 
 
 class Figure(NamedTuple):
-    """One line of the speed table."""
+    """One line of the goals."""
 
     what: str
     measured: str
     goal: str = ""
 
 
-def seconds_each(contenders: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
-    """The median time of each contender, over rounds in which they take turns."""
-    times: dict[str, list[float]] = {name: [] for name in contenders}
+def seconds_each(
+    contenders: Mapping[Name, Work], rounds: int, turn: float = 0.0
+) -> dict[Name, float]:
+    """The median time of each contender, over rounds in which they take turns.
+
+    Work is repeated until it has lasted `turn` seconds, so that quick work does not always find
+    the processor's cache filled by another's. A first round warms up, and does not count.
+    """
+    times: dict[Name, list[float]] = {name: [] for name in contenders}
     for _ in range(rounds + 1):
         for name, work in contenders.items():
-            start = time.perf_counter()
-            work()
-            times[name].append(time.perf_counter() - start)
+            times[name].append(_mean_seconds(work, turn))
     return {name: statistics.median(each[1:]) for name, each in times.items()}
 
 
-def speed_up(
-    what: str, ours: Callable[[], object], other: Callable[[], object], rounds: int, goal: int
-) -> Figure:
-    """How many times faster ours is."""
-    seconds = seconds_each({"ours": ours, "other": other}, rounds)
-    times = f"{1e3 * seconds['ours']:,.2f} ms against {1e3 * seconds['other']:,.1f}"
-    return Figure(
-        what, f"{seconds['other'] / seconds['ours']:,.1f}x ({times})", f"at least {goal}x"
-    )
+def _mean_seconds(work: Work, turn: float) -> float:
+    start, calls = time.perf_counter(), 0
+    while True:
+        work()
+        calls += 1
+        if (lasted := time.perf_counter() - start) >= turn:
+            return lasted / calls
 
 
-def first_order_figure(solve: Callable[[], object]) -> Figure:
+def verdict(goal: str, met: bool) -> str:
+    return f"{goal}: {'met' if met else 'MISSED'}"
+
+
+def first_order_figure(solve: Work) -> Figure:
     """The time to find a benchmark's steady state and decision rules."""
     seconds = seconds_each({"solve": solve}, rounds=20)["solve"]
-    return Figure(
-        "steady state and first-order solution", f"{1e3 * seconds:.1f} ms", "under 100 ms"
-    )
-
-
-def peak_bytes(work: Callable[[], object]) -> int:
-    """The most memory that Python and NumPy held at once for this work."""
-    tracemalloc.start()
-    try:
-        work()
-        return tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+    goal = verdict("under 100 ms", seconds < 0.1)
+    return Figure("steady state and first-order solution", f"{1e3 * seconds:.1f} ms", goal)

@@ -1,16 +1,12 @@
-"""A whole week of the deposit-insurance economy, clearing included, on both engines."""
+"""The time to solve the deposit-insurance economy's benchmark."""
 
 from collections.abc import Iterator
 
 import abm
 from abm.benchmarks.deposit_insurance import solve
-from speed.harness import Figure, first_order_figure, speed_up
+from speed.harness import Figure, first_order_figure
 
 
 def figures() -> Iterator[Figure]:
-    ours, objects = (
-        abm.build("deposit-insurance", banks=100_000, engine=engine, threads=1)
-        for engine in ("population", "objects")
-    )
-    yield speed_up("a week at 1e5 banks, against objects", ours.step, objects.step, 3, goal=50)
-    yield first_order_figure(lambda: solve(ours.parameters, ours.rule).decision_rules)
+    model = abm.build("deposit-insurance")
+    yield first_order_figure(lambda: solve(model.parameters, model.rule).decision_rules)

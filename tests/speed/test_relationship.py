@@ -1,3 +1,5 @@
+import tracemalloc
+
 import pandas as pd
 import pytest
 from pytest import approx
@@ -5,7 +7,6 @@ from pytest import approx
 import abm
 from abm.benchmarks.relationship import solve
 from abm.benchmarks.relationship.published import CASES
-from speed.harness import peak_bytes
 from speed.relationship.careful_numpy import CarefulNumpy
 from speed.relationship.plain_mesa import PlainMesa
 
@@ -21,8 +22,10 @@ def test_a_rival_simulates_the_same_economy(rival):
 
 
 def test_an_entrepreneur_takes_at_most_64_bytes():
-    def year(entrepreneurs):
-        abm.build("relationship", entrepreneurs=entrepreneurs).step()
-
-    year(100)
-    assert 1e6 < peak_bytes(lambda: year(10**6)) <= 64e6
+    abm.build("relationship", entrepreneurs=100).step()
+    tracemalloc.start()
+    try:
+        abm.build("relationship", entrepreneurs=10**6).step()
+        assert 1e6 < tracemalloc.get_traced_memory()[1] <= 64e6
+    finally:
+        tracemalloc.stop()

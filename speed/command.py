@@ -1,0 +1,61 @@
+"""Choosing the parts to measure, and printing what they find."""
+
+import argparse
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+import speed
+from abm.catalogue import economy_names
+from abm.output.report import Report, Table
+from abm.output.terminal import as_plain_text
+from regulation.errors import unknown_name
+from speed import costs, goals
+
+
+def part_names() -> list[str]:
+    """The folders of speed/, the economies' first."""
+    found = (each for each in pkgutil.iter_modules(speed.__path__) if each.ispkg)
+    names = [each.name.replace("_", "-") for each in found]
+    return sorted(names, key=lambda name: name not in economy_names())
+
+
+def report(names: Sequence[str], sizes: Sequence[int]) -> Report:
+    lines: list[Sequence[str]] = []
+    figures: list[Sequence[str]] = []
+    for name in names:
+        print(f"Measuring {name}", file=sys.stderr, flush=True)
+        part = import_module(f"speed.{name.replace('-', '_')}")
+        figures.append([name])
+        if name in economy_names():
+            measured = costs.measure(name, getattr(part, "RIVALS", {}), sizes)
+            lines += [[name], *measured.lines()]
+            figures += goals.figures(name, measured)
+        if hasattr(part, "figures"):
+            figures += part.figures()
+    tables = [
+        Table("Nanoseconds an entrepreneur and period", costs.HEADINGS, lines),
+        Table("Goals", ["", "measured", "goal"], figures),
+    ]
+    return Report(title="Speed", tables=tables if lines else tables[1:])
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    known = part_names()
+    parser = argparse.ArgumentParser("python -m speed", description="Measure bankcycle's speed.")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(known)}")
+    parser.add_argument(
+        "--largest",
+        type=float,
+        choices=costs.SIZES,
+        default=costs.SIZES[-1],
+        metavar="N",
+        help="stop at 1e4, 1e5 or 1e6 entrepreneurs",
+    )
+    asked = parser.parse_args(arguments)
+    for name in asked.names:
+        if name not in known:
+            parser.error(str(unknown_name("part", name, known)))
+    sizes = [each for each in costs.SIZES if each <= asked.largest]
+    print(as_plain_text(report(asked.names or known, sizes)))
