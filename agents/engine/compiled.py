@@ -18,7 +18,10 @@ Columns = Mapping[str, NDArray[Any]]
 
 
 class CompiledRows(Respondents):
-    """Rows in groups of the given sizes. Group i borrows from row i of `bank_columns`, if any."""
+    """Rows in groups of the given sizes. Group i borrows from row i of `bank_columns`, if any.
+
+    If they are `paired`, row i does instead, whatever the groups.
+    """
 
     def __init__(
         self,
@@ -27,6 +30,7 @@ class CompiledRows(Respondents):
         columns: Columns,
         groups: NDArray[np.int64],
         bank_columns: Columns,
+        paired: bool = False,
     ) -> None:
         self.agent_class, self._model = agent_class, model
         self._arrays = (*columns.values(), *bank_columns.values())
@@ -41,6 +45,7 @@ class CompiledRows(Respondents):
             tuple(self._parameters),
             tuple(vars(model.market)),
             _dtypes(bank_columns),
+            paired,
         )
         self._news_format, self._news = self._layout.news_format, len(self._layout.market)
         self._prepare()

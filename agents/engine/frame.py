@@ -37,6 +37,8 @@ class Layout:
     market: tuple[str, ...]
     bank_columns: tuple[tuple[str, str], ...]
     """Empty for an agent that has no bank."""
+    paired: bool = False
+    """Whether each agent borrows from the bank of its own row, so that one block spans banks."""
 
     @cached_property
     def name(self) -> str:

@@ -63,6 +63,13 @@ class Population(Respondents, Generic[Member]):
         bank_columns = {} if book_sizes is None else model.banks.columns
         self.book_sizes, self.first_rows = groups, np.cumsum(groups) - groups
         self._compiled = CompiledRows(model, agent_class, self.columns, groups, bank_columns)
+        self._together = self._compiled
+        """For answers that are not wanted by bank."""
+        if bank_columns and len(groups) > 1 and (groups == 1).all():
+            # A loop over one bank's only borrower could not be vectorised.
+            self._together = CompiledRows(
+                model, agent_class, self.columns, everyone, bank_columns, paired=True
+            )
         self._one_by_one: CompiledRows | None = None
         self._average = AverageAgents(model, agent_class, everyone, bank_columns)
         self._average_by_bank = AverageAgents(model, agent_class, groups, bank_columns)
@@ -119,11 +126,11 @@ class Population(Respondents, Generic[Member]):
         if self.engine == "objects":
             self.agent_set.do(method)
         else:
-            self._compiled.sums(method)
+            self._together.sums(method)
 
     def sums(self, method: str) -> Sequence[float]:
         if self.engine == "population":
-            return self._compiled.sums(method)
+            return self._together.sums(method)
         return super().sums(method)
 
     def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:

@@ -25,7 +25,9 @@ from agents.engine.frame import Cells, Layout
 class View(types.Type):
     """numba's type for something whose attributes lie in the frame, such as `self.market`."""
 
-    def __init__(self, name: str, cells: Cells) -> None:
+    def __init__(self, name: str, cells: Cells, columns: Cells) -> None:
+        """The cells of `columns` hold addresses, and the others hold values."""
+        self.columns = columns
         self.places = {name: place for name, (place, _) in cells.items()}
         self.kinds = {name: numba.from_dtype(np.dtype(each)) for name, (_, each) in cells.items()}
         super().__init__(name)
@@ -36,11 +38,12 @@ class Row(View):
 
     def __init__(self, layout: Layout) -> None:
         sections = layout.sections
-        super().__init__(layout.name, sections.agent | sections.columns)
-        self.layout, self.columns = layout, sections.columns
+        super().__init__(layout.name, sections.agent | sections.columns, sections.columns)
+        self.layout = layout
         self.kinds["row"] = types.intp
         for name in ("parameters", "market", "bank"):
-            self.kinds[name] = View(f"{layout.name}.{name}", getattr(sections, name))
+            cells, by_row = getattr(sections, name), name == "bank" and layout.paired
+            self.kinds[name] = View(f"{layout.name}.{name}", cells, cells if by_row else {})
 
     @property
     def key(self) -> Layout:
@@ -74,7 +77,7 @@ def _in_column(builder: Any, frame: Any, place: int, content: Any, row: Any) -> 
 def _address(context: Any, builder: Any, view: View, value: Any, name: str) -> Any:
     row, frame = builder.extract_value(value, 0), builder.extract_value(value, 1)
     place, content = view.places[name], context.get_data_type(view.kinds[name])
-    if isinstance(view, Row) and name in view.columns:
+    if name in view.columns:
         return _in_column(builder, frame, place, content, row)
     return _cell(builder, frame, place, content)
 
@@ -122,10 +125,11 @@ def open_row(context: Any, builder: Any, row: Row, frame: Any, bank: Any) -> Any
     """An agent with a copy of the frame, in which its bank's values replace their addresses.
 
     No write to a column can change the copy, so LLVM reads each value once, before the loop.
+    Paired agents keep the addresses, since each has another bank.
     """
-    *shared, bank_cells = row.layout.sections
-    size = sum(map(len, shared))
-    cells = cgutils.alloca_once(builder, ir.ArrayType(ir.IntType(64), size + len(bank_cells)))
+    size = sum(map(len, row.layout.sections))
+    bank_cells = {} if row.layout.paired else row.layout.sections.bank
+    cells = cgutils.alloca_once(builder, ir.ArrayType(ir.IntType(64), size))
     copy = cgutils.gep_inbounds(builder, cells, 0, 0)
     cgutils.raw_memcpy(builder, copy, frame, cgutils.intp_t(size), 8)
     for name, (place, _) in bank_cells.items():
