@@ -10,7 +10,6 @@ from itertools import zip_longest
 from typing import Any
 
 import numpy as np
-from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy import float32, int32
@@ -49,7 +48,7 @@ _POWER = _fit(np.exp2, -0.5, 0.5, 5)
 
 
 @intrinsic
-def _polynomial(typing_context: Any, coefficients: Any, point: Any) -> Any:
+def polynomial(typing_context: Any, coefficients: Any, point: Any) -> Any:
     """Estrin's scheme with fused steps, so that a lone call and a vectorised loop round alike."""
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -60,7 +59,7 @@ def _polynomial(typing_context: Any, coefficients: Any, point: Any) -> Any:
             power = builder.fmul(power, power)
         return terms[0]
 
-    return types.float32(coefficients, types.float32), build
+    return coefficients.dtype(coefficients, coefficients.dtype), build
 
 
 @inlined_law
@@ -68,14 +67,14 @@ def _log2(number: float32) -> float32:
     bits = float32(number).view(int32)
     doublings = int32(int32(bits - _ROOT_HALF_BITS) >> 23)
     excess = int32(bits - int32(doublings << 23)).view(float32) - float32(1.0)
-    return excess * _polynomial(_LOGARITHM, excess) + float32(doublings)
+    return excess * polynomial(_LOGARITHM, excess) + float32(doublings)
 
 
 @inlined_law
 def _exp2(power: float32) -> float32:
     rounded = float32(power + _ROUNDER)
     scale = int32((rounded.view(int32) + 127) << 23).view(float32)
-    return scale * _polynomial(_POWER, power - (rounded - _ROUNDER))
+    return scale * polynomial(_POWER, power - (rounded - _ROUNDER))
 
 
 @inlined_law
@@ -85,7 +84,7 @@ def normal_from(bits: np.uint32) -> float32:
     from_end = int32(int32(signed ^ (signed >> 31)) ^ int32(2**31 - 1))
     tail = (float32(from_end) + float32(0.5)) * float32(2.0**-32)
     depth = np.sqrt(float32(_OFFSET - 2.0) - _log2(tail - tail * tail)) - float32(_CENTRE)
-    return float32(signed) * float32(2.0**-31) * _polynomial(_QUANTILE, depth)
+    return float32(signed) * float32(2.0**-31) * polynomial(_QUANTILE, depth)
 
 
 @inlined_law
@@ -100,6 +99,6 @@ def lognormal_from(bits: np.uint32, spread: float) -> float:
 def rough_normal_cdf(point: float) -> float:
     """`normal_cdf` to about six digits, for a loop over many agents."""
     depth = min(abs(float32(point)), float32(8.0))
-    ratio = _polynomial(_TAIL, (depth - float32(3.0)) / (depth + float32(3.0)))
+    ratio = polynomial(_TAIL, (depth - float32(3.0)) / (depth + float32(3.0)))
     tail = np.float64(ratio * _exp2(float32(-0.5 / math.log(2.0)) * depth * depth))
     return tail if point < 0.0 else 1.0 - tail

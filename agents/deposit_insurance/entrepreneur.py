@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from agents import roles
 from agents.default_rates import sector_chance
+from agents.deposit_insurance.powers import power
 from agents.draws import stream
 from agents.engine.columns import Column
 from agents.engine.kernels import compiled
@@ -40,7 +41,8 @@ class Entrepreneur(roles.Entrepreneur):
         given, survival = self.parameters, self._usual_survival()
         labour = workers * survival / given.success_probability
         level = given.normal_productivity * self.market.productivity / survival
-        return self.market.period_length * level * labour * (self.loan / labour) ** given.loan_share
+        per_worker = power(self.loan / labour, given.loan_share)
+        return self.market.period_length * level * labour * per_worker
 
     def wage_bill(self, output: float) -> float:
         """Workers get their marginal product [9]."""
@@ -60,13 +62,11 @@ class Entrepreneur(roles.Entrepreneur):
 
     def produce(self) -> None:
         """Pay the workers, and hand the bank all that is left [10]."""
-        if self.failed:
-            self.output = self.goods = self.wages = self.repayment = 0.0
-        else:
-            self.output = self.production(self.market.workers_per_loan * self.loan)
-            self.goods = self.output + self._principal_left()
-            self.wages = self.wage_bill(self.output)
-            self.repayment = self.goods - self.wages
+        output = goods = wages = 0.0
+        if not self.failed:
+            output = self.production(self.market.workers_per_loan * self.loan)
+            goods, wages = output + self._principal_left(), self.wage_bill(output)
+        self.output, self.goods, self.wages, self.repayment = output, goods, wages, goods - wages
 
     def _principal_left(self) -> float:
         """On average, production uses up a loan in a year."""
