@@ -1,6 +1,7 @@
 """The record of bank failures: when each came, why, and at what cost."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ class Aftermath(NamedTuple):
     buyer: NDArray[np.int64]
 
     @classmethod
+    @lru_cache(maxsize=8)
     def of_lone_failures(cls, banks: int) -> "Aftermath":
         """Nothing follows from them. The arrays take no memory, and cannot be written."""
         values: Any = (False, 0, 0.0, 0.0, NO_BUYER)
@@ -44,7 +46,7 @@ class FailureLog:
 
     def record(self, period: int, banks: Any, paid: NDArray[np.float64], after: Aftermath) -> None:
         """`paid` is what each bank cost the insurer."""
-        failed = np.flatnonzero(banks.failed)
+        failed = banks.failed.nonzero()[0]
         rows = failed[: max(MOST_RECORDED - self.count, 0)]
         self.count += len(failed)
         if len(rows):

@@ -131,14 +131,17 @@ class DepositInsurer(Agent):
 
     def resolve(self, banks: Any) -> None:
         """Make good the period's failures: from premiums and the fund, and then from taxes."""
-        given, shortfalls, means = self.parameters, banks.shortfall, self.fund + self.premiums
+        given, shortfalls = self.parameters, banks.shortfall
+        fund, premiums = self.fund, self.premiums
+        means = fund + premiums
         covered = checked(self, "cover", self.cover(shortfalls.copy()), shortfalls)
-        self.covered = np.broadcast_to(covered, shortfalls.shape)
+        by_bank = isinstance(covered, np.ndarray) and covered.shape == shortfalls.shape
+        self.covered = covered if by_bank else np.broadcast_to(covered, shortfalls.shape)
         payout = float(self.covered.sum())
         if payout > means and not given.backstop:
             self.covered, payout = self.covered * (means / payout), means
-        self.payout, self.taxes = payout, payout - self.premiums
+        self.payout, self.taxes = payout, payout - premiums
         self.backstop = max(payout - means, 0.0)
         # Premiums that would lift the fund above its target go to the treasury.
-        most = max(self.fund, given.fund_target * self.insured_deposits)
+        most = max(fund, given.fund_target * self.insured_deposits)
         self.fund = min(max(means - payout, 0.0), most)

@@ -1,14 +1,14 @@
 """The regulator: the one role that deals with the rule."""
 
 from collections import deque
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from agents.engine.columns import mean
 from agents.roles import Agent, checked
 from agents.supervision import background_of
-from regulation.conditions import Conditions, Values
+from regulation.conditions import Conditions, Values, amended
 from regulation.rule import Memory, Rule, checked_ruling
 from regulation.ruling import Constraint, Ruling
 
@@ -40,7 +40,7 @@ class Regulator(Agent):
         """The conditions with the background filled in."""
         if conditions.long_run_default_probability is not None:
             return conditions
-        return replace(conditions, **self.background)
+        return amended(conditions, self.background)
 
     def ruling(self, conditions: Conditions) -> Ruling:
         """The rule's answer. Rules are pure, so the same sight gets the same one again."""
@@ -79,12 +79,13 @@ class Regulator(Agent):
             return {}
         ruling, banks = self.ruling(conditions), self.model.banks
         banks.constraint = ruling.constraint
+        # NumPy is slow to compare an array with an enum.
         return {
-            "minimum": float(np.mean(ruling.minimum)),
-            "buffer": float(np.mean(ruling.buffer)),
-            "countercyclical_rate": float(np.mean(ruling.countercyclical)),
-            "output_floor_binds": float(np.mean(ruling.constraint == Constraint.OUTPUT_FLOOR)),
-            "leverage_ratio_binds": float(np.mean(ruling.constraint == Constraint.LEVERAGE_RATIO)),
+            "minimum": mean(ruling.minimum),
+            "buffer": mean(ruling.buffer),
+            "countercyclical_rate": mean(ruling.countercyclical),
+            "output_floor_binds": mean(ruling.constraint == Constraint.OUTPUT_FLOOR.value),
+            "leverage_ratio_binds": mean(ruling.constraint == Constraint.LEVERAGE_RATIO.value),
         }
 
     def review(self, conditions: Conditions) -> None:

@@ -68,7 +68,8 @@ def checked(agent: Agent, method: str, answer: Any, highest: Any = 1.0) -> Any:
     if isinstance(answer, float) and isinstance(highest, float):
         allowed = 0.0 <= answer <= highest
     else:
-        allowed = answer is not None and bool(np.all((answer >= 0) & (answer <= highest)))
+        within = np.asarray(answer is not None and (answer >= 0) & (answer <= highest))
+        allowed = np.count_nonzero(within) == within.size  # quicker than np.all
     if not allowed:
         limit = f"{highest:g}" if isinstance(highest, float) else "what it was asked for"
         given = np.array2string(np.asarray(answer), threshold=6, max_line_width=1000)

@@ -1,6 +1,6 @@
 """What a supervisor can observe, and so what a rule may depend on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -12,7 +12,7 @@ from regulation.errors import InputError
 Values: TypeAlias = float | NDArray[np.float64]
 
 
-@dataclass(frozen=True, kw_only=True, slots=True)
+@dataclass(frozen=True, kw_only=True)
 class Conditions:
     """One period as the supervisor sees it. What an economy does not have stays `None`.
 
@@ -72,3 +72,10 @@ class Conditions:
         weights: Any = self.exposure
         weighted = np.ndim(values) and np.shape(weights) == np.shape(values) and np.any(weights)
         return float(np.average(values, weights=weights if weighted else None))
+
+
+def amended(conditions: Conditions, changes: Mapping[str, Any]) -> Conditions:
+    """`dataclasses.replace` in a tenth of the time, for use at every trial price. No checks."""
+    copy = object.__new__(Conditions)
+    vars(copy).update(vars(conditions), **changes)
+    return copy

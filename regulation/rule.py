@@ -116,16 +116,18 @@ def checked_requirement(rule: Rule, conditions: Conditions) -> Values:
 def checked_ruling(rule: Rule, conditions: Conditions, memory: Memory) -> Ruling:
     """The rule's assessment, refused unless a bank could meet it."""
     ruling = rule.assess(conditions, memory)
-    for ratio in (ruling.minimum, ruling.buffer):
-        _require_ratio(rule, ratio)
+    _require_ratio(rule, ruling.minimum)
+    _require_ratio(rule, ruling.buffer)
     _require_ratio(rule, ruling.total)
     return ruling
 
 
 def _require_ratio(rule: Rule, ratio: Values) -> None:
+    if isinstance(ratio, float) and 0.0 <= ratio <= 1.0:
+        return
     if not isinstance(ratio, float | int | np.number | np.ndarray):
         raise InputError(f"Rule {rule} gave {ratio!r}, but a requirement is a number or an array.")
-    lowest, highest = (ratio, ratio) if isinstance(ratio, float) else (np.min(ratio), np.max(ratio))
+    lowest, highest = (ratio.min(), ratio.max()) if isinstance(ratio, np.ndarray) else (ratio,) * 2
     if not 0.0 <= lowest <= highest <= 1.0:
         worst = highest if lowest >= 0.0 else lowest
         raise InputError(f"Rule {rule} demands a capital ratio of {worst:.12g}, outside 0 to 1.")

@@ -108,5 +108,10 @@ def _higher(first: Values, second: Values) -> Values:
 
 def _either(condition: Any, if_true: Any, if_false: Any) -> Any:
     if isinstance(condition, np.ndarray):
-        return np.where(condition, if_true, if_false)
+        return np.where(condition, _plain(if_true), _plain(if_false))
     return if_true if condition else if_false
+
+
+def _plain(constraint: Any) -> Any:
+    """NumPy takes long to make an array of an enum."""
+    return int(constraint) if isinstance(constraint, Constraint) else constraint

@@ -69,3 +69,8 @@ def usual_values(agent_class: type) -> dict[str, float]:
 def bytes_per_row(agent_class: type) -> int:
     """The memory that one agent's columns take."""
     return sum(dtype.itemsize for dtype in columns_of(agent_class).values())
+
+
+def mean(values: Any) -> float:
+    """Of a column, or of one number that stands for all. `np.mean` is slow to start."""
+    return float(values.sum() / values.size if isinstance(values, np.ndarray) else values)

@@ -56,7 +56,8 @@ class Systemic(Rule):
         share = _market_share(conditions)
         if isinstance(share, float):
             return self.multiple * SURCHARGES[bisect_right(self._entries, share)]
-        return self.multiple * np.take(SURCHARGES, np.searchsorted(self._entries, share, "right"))
+        buckets = np.array(self._entries).searchsorted(share, "right")
+        return self.multiple * np.array(SURCHARGES)[buckets]
 
     def assess(self, conditions: Conditions, memory: Memory) -> Ruling:
         return Ruling(0.0, self.requirement(conditions))

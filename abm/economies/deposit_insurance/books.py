@@ -6,6 +6,7 @@ import numpy as np
 
 from abm.dynamic.own_books import mean_over
 from abm.ledger import Accounts
+from agents.engine.columns import mean
 
 if TYPE_CHECKING:
     from abm.economies.deposit_insurance.model import DepositInsuranceEconomy
@@ -24,27 +25,25 @@ class Totals(NamedTuple):
 def totals(economy: "DepositInsuranceEconomy") -> Totals:
     banks, firms = economy.banks, economy.entrepreneurs
     columns = (banks.loans, banks.deposits, banks.equity, firms.output, firms.wages)
-    return Totals(*(float(each.mean()) for each in columns))
+    return Totals(*map(mean, columns))
 
 
 def accounts(economy: "DepositInsuranceEconomy") -> Accounts:
     pairs, households, insurer = economy.totals, economy.households, economy.insurer
     firms, paid, count = economy.entrepreneurs, economy.settlement, len(economy.banks)
-    consumed = economy.market.period_length * households.consumption.mean()
+    consumed = economy.market.period_length * mean(households.consumption)
     return {
         "bank balance sheets": (economy.assets_placed, pairs.deposits + pairs.equity),
-        "loans": (pairs.loans, firms.loan.mean()),
-        "deposits": (pairs.deposits, households.deposits.mean()),
-        "repayments": (firms.repayment.mean(), sum(paid) / count),
+        "loans": (pairs.loans, mean(firms.loan)),
+        "deposits": (pairs.deposits, mean(households.deposits)),
+        "repayments": (mean(firms.repayment), sum(paid) / count),
         "deposit insurance": (
             (paid.insurer + insurer.taxes) / count,
             (insurer.payout + insurer.costs) / count,
         ),
         "goods": (
-            firms.goods.mean(),
-            consumed
-            + (insurer.costs + economy.safety_net.costs) / count
-            + households.assets.mean(),
+            mean(firms.goods),
+            consumed + (insurer.costs + economy.safety_net.costs) / count + mean(households.assets),
         ),
     }
 
@@ -53,7 +52,7 @@ def measure(economy: "DepositInsuranceEconomy") -> dict[str, float]:
     """The two failure rates are shares a period. All other rates and flows are yearly."""
     market, pairs, households = economy.market, economy.totals, economy.households
     insurer, count, length = economy.insurer, len(economy.banks), market.period_length
-    consumption, ratio = float(households.consumption.mean()), pairs.equity / pairs.loans
+    consumption, ratio = mean(households.consumption), pairs.equity / pairs.loans
     loans = economy.banks.loans
     return {
         "output": pairs.output / length,
@@ -62,7 +61,7 @@ def measure(economy: "DepositInsuranceEconomy") -> dict[str, float]:
         "deposits": pairs.deposits,
         "consumption": consumption,
         "consumption_per_deposit": consumption / pairs.deposits,
-        "saving": (households.assets.mean() - economy.assets_placed) / length,
+        "saving": (mean(households.assets) - economy.assets_placed) / length,
         "wage": pairs.wages / length,
         "loan_rate": market.loan_rate,
         "equity_return": market.equity_return,
@@ -70,7 +69,7 @@ def measure(economy: "DepositInsuranceEconomy") -> dict[str, float]:
         "equity_spread": market.equity_spread,
         "premium": insurer.set_premium(ratio, 1.0),
         "insurer_cost": insurer.costs / count / length,
-        "utility": households.utility.mean(),
+        "utility": mean(households.utility),
         "marginal_utility": economy.plans.marginal_utility,
         "premium_charged": mean_over(loans, economy.premium) * (1 - ratio) / length,
         "capital_ratio": ratio,

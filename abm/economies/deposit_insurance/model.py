@@ -14,6 +14,7 @@ from abm.ledger import Accounts
 from agents.deposit_insurance import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.deposit_insurance.market import Market
 from agents.deposit_insurance.parameters import DepositInsuranceParameters
+from agents.engine.columns import mean
 from agents.errors import NoEquilibriumError
 from regulation.conditions import Values
 
@@ -67,7 +68,7 @@ class DepositInsuranceEconomy(DynamicEconomy[DepositInsuranceParameters]):
     def place_assets(self) -> None:
         """All that households own goes through the banks, by their sizes, to the firms."""
         self.market.productivity = 1.0 + self.drivers.productivity
-        self.assets_placed = float(self.households.assets.mean())
+        self.assets_placed = mean(self.households.assets)
         self.banks.loans = self.assets_placed * self._sizes
         self.entrepreneurs.loan = self.banks.loans
 

@@ -82,7 +82,8 @@ def _price_funding(economy: "DepositInsuranceEconomy") -> tuple[Values, Values]:
     if one_by_one:  # pooled banks read no column, and writing one takes time
         banks.requirement = economy.own_books.requirements(called)
     ratios = asked.each("capital_ratio")
-    if not 0 < np.min(ratios) <= np.max(ratios) < 1:
+    lowest, highest = (ratios.min(), ratios.max()) if one_by_one else (ratios, ratios)
+    if not 0 < lowest <= highest < 1:
         raise ArithmeticError("Plans need both equity and deposits.")
     if economy.parameters.insurance_premium != "fair":
         economy.premium = banks.premium

@@ -6,6 +6,7 @@ import numpy as np
 
 from abm.dynamic.own_books import mean_over
 from abm.ledger import Accounts
+from agents.engine.columns import mean
 
 if TYPE_CHECKING:
     from abm.economies.outside_equity.model import OutsideEquityEconomy
@@ -16,13 +17,13 @@ def accounts(economy: "OutsideEquityEconomy") -> Accounts:
     market, banks, households = economy.market, economy.banks, economy.households
     left = (1 - economy.parameters.depreciation) * economy.working_capital
     used = economy.consumption + economy.plans.investment_cost + economy.government_spending
-    funds = banks.net_worth.mean() + market.equity_price * banks.shares.mean()
-    count, deposits = len(banks), banks.deposits.mean()
+    count, deposits, shares = len(banks), mean(banks.deposits), mean(banks.shares)
+    funds = mean(banks.net_worth) + market.equity_price * shares
     return {
-        "bank balance sheets": (market.capital_price * banks.claims.mean(), funds + deposits),
-        "deposits": (deposits, households.deposits.mean()),
-        "outside shares": (banks.shares.mean(), households.shares.mean()),
-        "loans": (banks.loans.mean(), market.capital_price * economy.capital),
+        "bank balance sheets": (market.capital_price * mean(banks.claims), funds + deposits),
+        "deposits": (deposits, mean(households.deposits)),
+        "outside shares": (shares, mean(households.shares)),
+        "loans": (mean(banks.loans), market.capital_price * economy.capital),
         "capital": (left + market.investment, economy.capital),
         "goods": (economy.production.output / count, used),
     }
@@ -30,7 +31,7 @@ def accounts(economy: "OutsideEquityEconomy") -> Accounts:
 
 def measure(economy: "OutsideEquityEconomy") -> dict[str, float]:
     market, banks, count = economy.market, economy.banks, len(economy.banks)
-    loans, net_worth = banks.loans.mean(), banks.net_worth.mean()
+    loans, net_worth = mean(banks.loans), mean(banks.net_worth)
     outside_equity = market.equity_price * market.shares_each
     return {
         "output": economy.production.output / count,
@@ -39,7 +40,7 @@ def measure(economy: "OutsideEquityEconomy") -> dict[str, float]:
         "hours": economy.production.hours / count,
         "capital": economy.working_capital,
         "loans": loans,
-        "deposits": banks.deposits.mean(),
+        "deposits": mean(banks.deposits),
         "outside_equity": outside_equity,
         "bank_net_worth": net_worth,
         "requirement": outside_equity / loans,

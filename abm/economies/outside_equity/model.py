@@ -13,6 +13,7 @@ from abm.economies.outside_equity.plans import Plans
 from abm.economy import Setup
 from abm.ledger import Accounts
 from abm.solvers import Period
+from agents.engine.columns import mean
 from agents.outside_equity import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.outside_equity.market import Market
 from agents.outside_equity.parameters import OutsideEquityParameters
@@ -80,7 +81,7 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
         if self.parameters.firm_risk:
             self.draw_sector_factors()
             capital = self.entrepreneurs.total_by_bank("meet_luck")
-            joint_luck = capital.mean() / self.capital
+            joint_luck = mean(capital) / self.capital
             self.entrepreneurs.capital /= joint_luck
             self.banks.collateral = capital / joint_luck
             self.banks.do("bear_luck")
@@ -134,11 +135,11 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
         """They own the banks and the makers of capital, and pay the taxes."""
         market, insurer, count = self.market, self.insurer, len(self.banks)
         repaid = self.payments.to_depositors + insurer.payout / count
-        lost = float(self.households.deposits_due.mean()) - repaid
+        lost = mean(self.households.deposits_due) - repaid
         profit = market.capital_price * market.investment - self.plans.investment_cost
         taxes = self.government_spending + insurer.taxes / count
         market.income_each = self.payments.to_owners + profit - taxes - lost
-        market.shares_each = float(self.banks.shares.mean())
+        market.shares_each = mean(self.banks.shares)
         self.consumption = self.households.mean("settle")
 
     def outcomes(self) -> dict[str, float]:
