@@ -12,6 +12,7 @@ from abm.output.report import Report, Table
 from abm.output.terminal import as_plain_text
 from regulation.errors import unknown_name
 from speed import costs, goals
+from speed.sizes import SIZES
 
 
 def part_names() -> list[str]:
@@ -48,8 +49,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument(
         "--largest",
         type=float,
-        choices=costs.SIZES,
-        default=costs.SIZES[-1],
+        choices=SIZES,
+        default=SIZES[-1],
         metavar="N",
         help="stop at 1e4, 1e5 or 1e6 entrepreneurs",
     )
@@ -57,5 +58,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for name in asked.names:
         if name not in known:
             parser.error(str(unknown_name("part", name, known)))
-    sizes = [each for each in costs.SIZES if each <= asked.largest]
+    sizes = [each for each in SIZES if each <= asked.largest]
     print(as_plain_text(report(asked.names or known, sizes)))

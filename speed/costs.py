@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
-import abm
 from abm.economy import Economy, Setup
 from speed.harness import Work, seconds_each
 from speed.memory import bare_pass, columns_in_use, peak_bytes
+from speed.sizes import SIZES, build_at
 
-SIZES = (10**4, 10**5, 10**6, 10**7)
 ONE, TWO, OBJECTS, NUMPY, MESA, BARE = CONTENDERS = (
     "one thread",
     "two threads",
@@ -46,15 +45,15 @@ class Costs(NamedTuple):
 
 
 def measure(economy: str, rivals: Rivals, sizes: Sequence[int]) -> Costs:
-    used = columns_in_use(partial(abm.build, economy, entrepreneurs=sizes[0]))  # also compiles
+    used = columns_in_use(partial(build_at, economy, sizes[0]))  # also compiles
     peaks = {size: peak_bytes(economy, size) for size in sizes}
     race: dict[tuple[str, int], Work] = {}
     for size in sizes:
-        ours = abm.build(economy, entrepreneurs=size, threads=1)
+        ours = build_at(economy, size)
         race[ONE, size], race[TWO, size] = (partial(_step, ours, each) for each in (1, 2))
         race[BARE, size] = bare_pass(ours, used)
         if size <= LARGEST[OBJECTS]:
-            race[OBJECTS, size] = abm.build(economy, entrepreneurs=size, engine="objects").step
+            race[OBJECTS, size] = build_at(economy, size, engine="objects").step
         for name, build in rivals.items():
             if size <= LARGEST.get(name, size):
                 race[name, size] = build(ours.setup).step

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-import abm
 from speed.costs import BARE, MESA, NUMPY, OBJECTS, ONE, Costs
 from speed.harness import Figure, seconds_each, verdict
+from speed.sizes import build_at
 
 JUDGED_AT, SMALL = 10**6, 1_000
 LINEAR = 1.5
@@ -40,7 +40,7 @@ def figures(economy: str, costs: Costs) -> Iterator[Figure]:
 
 
 def _small_economy(economy: str) -> Figure:
-    step = abm.build(economy, entrepreneurs=SMALL, threads=1).step
+    step = build_at(economy, SMALL).step
     seconds = seconds_each({economy: step}, rounds=9, turn=0.02)[economy]
     goal = verdict("under 0.3 ms", seconds < 3e-4)
     return Figure(f"a period at {SMALL:,}", f"{1e3 * seconds:.2f} ms", goal)

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-import abm
 from abm.economy import Economy
 from abm.ledger import AccountsError
 from speed.harness import Work
+from speed.sizes import build_at
 
 WATCHED_PERIODS = 40
 
@@ -74,6 +74,6 @@ def peak_bytes(economy: str, entrepreneurs: int) -> int:
 
 
 def _weigh(economy: str, entrepreneurs: int) -> int:
-    abm.build(economy, entrepreneurs=entrepreneurs, periods=2, threads=1).finish()
+    build_at(economy, entrepreneurs, periods=2).finish()
     unit = 1 if sys.platform == "darwin" else 1024
     return unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
