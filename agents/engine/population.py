@@ -1,6 +1,7 @@
 """All the agents of one role: their columns, and the two engines that activate them."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from mmap import PAGESIZE
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeAlias, TypeVar
 
@@ -62,17 +63,27 @@ class Population(Respondents, Generic[Member]):
         groups = everyone if book_sizes is None else book_sizes
         bank_columns = {} if book_sizes is None else model.banks.columns
         self.book_sizes, self.first_rows = groups, np.cumsum(groups) - groups
-        self._compiled = CompiledRows(model, agent_class, self.columns, groups, bank_columns)
-        self._together = self._compiled
-        """For answers that are not wanted by bank."""
+        self._bank_columns = bank_columns
         if bank_columns and len(groups) > 1 and (groups == 1).all():
             # A loop over one bank's only borrower could not be vectorised.
             self._together = CompiledRows(
                 model, agent_class, self.columns, everyone, bank_columns, paired=True
             )
+        else:
+            self._together = self._by_bank
         self._one_by_one: CompiledRows | None = None
         self._average = AverageAgents(model, agent_class, everyone, bank_columns)
-        self._average_by_bank = AverageAgents(model, agent_class, groups, bank_columns)
+
+    # With millions of banks these two take much memory, and may never be needed.
+    @cached_property
+    def _by_bank(self) -> CompiledRows:
+        return CompiledRows(
+            self.model, self.agent_class, self.columns, self.book_sizes, self._bank_columns
+        )
+
+    @cached_property
+    def _average_by_bank(self) -> AverageAgents:
+        return AverageAgents(self.model, self.agent_class, self.book_sizes, self._bank_columns)
 
     if TYPE_CHECKING:
 
@@ -135,7 +146,7 @@ class Population(Respondents, Generic[Member]):
 
     def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         if self.engine == "population":
-            return self._compiled.answers(method)
+            return self._by_bank.answers(method)
         answers = self.agent_set.map(method)
         if any(each is None for each in answers):
             wanted = answer_type(self.agent_class, method).__name__
