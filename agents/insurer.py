@@ -131,12 +131,8 @@ class DepositInsurer(Agent):
 
     def resolve(self, banks: Any) -> None:
         """Make good the period's failures: from premiums and the fund, and then from taxes."""
-        given, shortfalls = self.parameters, banks.shortfall
-        fund, premiums = self.fund, self.premiums
-        means = fund + premiums
-        covered = checked(self, "cover", self.cover(shortfalls.copy()), shortfalls)
-        by_bank = isinstance(covered, np.ndarray) and covered.shape == shortfalls.shape
-        self.covered = covered if by_bank else np.broadcast_to(covered, shortfalls.shape)
+        given, fund, premiums = self.parameters, self.fund, self.premiums
+        self.covered, means = self._checked_cover(banks.shortfall), fund + premiums
         payout = float(self.covered.sum())
         if payout > means and not given.backstop:
             self.covered, payout = self.covered * (means / payout), means
@@ -145,3 +141,13 @@ class DepositInsurer(Agent):
         # Premiums that would lift the fund above its target go to the treasury.
         most = max(fund, given.fund_target * self.insured_deposits)
         self.fund = min(max(means - payout, 0.0), most)
+
+    def _checked_cover(self, shortfalls: PerBank) -> PerBank:
+        """Only a user's own `cover` could change its argument, or pay more than is owed."""
+        if getattr(self.cover, "__func__", None) is _STOCK_COVER:
+            return self.cover(shortfalls)
+        covered = checked(self, "cover", self.cover(shortfalls.copy()), shortfalls)
+        return np.broadcast_to(covered, shortfalls.shape)
+
+
+_STOCK_COVER = DepositInsurer.cover

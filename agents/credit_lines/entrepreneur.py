@@ -79,6 +79,6 @@ class Entrepreneur(roles.Entrepreneur):
         own_yield = (given.project_return - given.pledgeable_return) / given.success_probability
         kept = (1.0 - self.market.consumed_share) * own_yield * succeeded
         if given.lending_lost > 0.0:
-            kept += self.plan().idle / self.market.capital_price
+            kept += self.plan().idle * (1.0 / self.market.capital_price)
         self.capital = kept
         return Project(liquidated, investment - continued, need * continued, succeeded, kept)

@@ -39,7 +39,7 @@ class Entrepreneur(roles.Entrepreneur):
     def production(self, workers: float) -> float:
         """A survivor's output this period [8], scaled to the same yearly mean for any period."""
         given, survival = self.parameters, self._usual_survival()
-        labour = workers * survival / given.success_probability
+        labour = workers * (survival / given.success_probability)
         level = given.normal_productivity * self.market.productivity / survival
         per_worker = power(self.loan / labour, given.loan_share)
         return self.market.period_length * level * labour * per_worker
@@ -70,7 +70,7 @@ class Entrepreneur(roles.Entrepreneur):
 
     def _principal_left(self) -> float:
         """On average, production uses up a loan in a year."""
-        return (1.0 - self.market.period_length) * self.loan / self._usual_survival()
+        return (1.0 - self.market.period_length) / self._usual_survival() * self.loan
 
     def _usual_survival(self) -> float:
         return 1.0 - (1.0 - self.parameters.success_probability) * self.market.period_length
