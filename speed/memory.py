@@ -50,7 +50,8 @@ def _matters(build: Callable[[], Economy[Any]], role: str, name: str) -> bool:
     column[:] = column[0]
     usual.step()
     try:
-        levelled.step()
+        with np.errstate(all="ignore"):
+            levelled.step()
     except AccountsError:
         return True
     return usual.measure() != levelled.measure()
