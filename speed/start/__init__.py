@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from abm.catalogue import economy_names
@@ -19,10 +20,12 @@ def figures() -> Iterator[Figure]:
     yield Figure("--help", f"{seconds:.2f} s", verdict("under 0.5 s", seconds < 0.5))
     for economy in economy_names():
         with tempfile.TemporaryDirectory() as cache:
-            first, again = (_seconds("run", economy, NUMBA_CACHE_DIR=cache) for _ in range(2))
-        yield Figure(
-            f"run {economy}, once compiled", f"{again:.1f} s", verdict("under 4 s", again < 4)
-        )
+            run = partial(_seconds, "run", economy, NUMBA_CACHE_DIR=cache)
+            first, again, reported = run("--json"), run("--json"), run()
+        for how, seconds in ("with its report", reported), ("--json", again):
+            yield Figure(
+                f"run {economy} {how}", f"{seconds:.1f} s", verdict("under 4 s", seconds < 4)
+            )
         yield Figure(
             f"compiling {economy} from nothing",
             f"{first - again:.0f} s",
