@@ -6,9 +6,10 @@ from typing import Any, Generic, NamedTuple
 
 import pandas as pd
 
-from abm.economy import Economy, Given, Setup
+from abm.economy import Economy
 from abm.input_files import Limits
 from abm.live import LiveView
+from abm.setups import Given, Setup
 from abm.shocks import Driver
 from abm.sizes import Sizes
 from regulation.rule import Rule

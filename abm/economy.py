@@ -2,10 +2,9 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic
 
 import mesa
 import networkx as nx
@@ -16,70 +15,20 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from abm import heterogeneity
+from abm.cast import populate
 from abm.forecast_errors import ForecastErrors
-from abm.input_files import InputFiles
 from abm.ledger import Accounts, check_accounts
 from abm.markets.interbank import to_graph
 from abm.markets.interbank_loans import InterbankLoans
 from abm.progress import Progress, silently, tracked
 from abm.recorder import Recorder
 from abm.safety_net import SafetyNet, has_safety_net
-from abm.shocks import Shock
-from abm.sizes import Sizes, require_memory
-from agents.departures import Departures
+from abm.setups import Given, Setup
 from agents.draws import period_key
-from agents.engine.columns import bytes_per_row
-from agents.engine.kernels import compiled_members
-from agents.engine.population import Engine, Population
+from agents.engine.population import Population
 from agents.roles import Agent
 from regulation.conditions import Conditions
 from regulation.errors import InputError
-from regulation.rule import Rule
-
-Given = TypeVar("Given", bound=Departures)
-
-ROLES = ("regulator", "insurer", "banks", "households", "entrepreneurs")
-
-# Measured, with room to spare.
-BYTES_PER_OBJECT = 1_500
-BYTES_PER_BANK = 400  # beyond its columns: block edges and sums
-BYTES_PER_PERIOD = 3_000
-
-
-class Origin(NamedTuple):
-    """The past of a run that starts from a checkpoint."""
-
-    since: int = 0
-    """Its statistics are of the periods after this one."""
-    earlier_rules: tuple[Mapping[str, Any], ...] = ()
-    """Those that a branch has lived under, as a checkpoint describes them."""
-    opening_rule: Rule | None = None
-    """The first of them, if the economy needs it still."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Setup(Generic[Given]):
-    """Everything that decides one simulation."""
-
-    parameters: Given
-    rule: Rule
-    sizes: Sizes
-    periods: int
-    seed: int = 0
-    shocks: Sequence[Shock] = ()
-    """Any shock that is not `on_top`, even of size 0, turns the random aggregate shocks off."""
-    expectations: Literal["foresight", "first-order", "learning"] = "foresight"
-    """How agents forecast after a chosen shock. Random ones meet decision rules, or learners."""
-    engines: Mapping[str, Engine] = field(default_factory=dict)
-    """By role. A role that is left out runs on the population engine."""
-    agents: Sequence[type[Agent]] = ()
-    """Subclasses that take the place of the economy's own classes."""
-    threads: int | None = None
-    bank_panel: bool = False
-    files: InputFiles = field(default_factory=InputFiles)
-    network: Any = None
-    """The user's own interbank network, as a networkx graph."""
-    origin: Origin = field(default_factory=Origin)
 
 
 class Economy(mesa.Model, Generic[Given]):
@@ -123,7 +72,7 @@ class Economy(mesa.Model, Generic[Given]):
         self.forecast_errors = ForecastErrors()
         self.enter_period(0)
         self.populations: dict[str, Population[Any]] = {}
-        self._populate(_recast(cast, setup.agents), generations)
+        populate(self, cast, generations)
         self.insurer = self.populations["insurer"][0]
         self.regulator = self.populations["regulator"][0]
         self.has_safety_net = has_safety_net(self.parameters)
@@ -282,56 +231,3 @@ class Economy(mesa.Model, Generic[Given]):
         if self._failure is not None:
             raise self._failure
         self._mesa_step()
-
-    def _populate(self, classes: Mapping[str, type[Agent]], generations: int) -> None:
-        sizes = self.setup.sizes
-        rows = {
-            "regulator": 1,
-            "insurer": 1,
-            "banks": generations * sizes.banks,
-            "households": sizes.households,
-            "entrepreneurs": generations * sizes.entrepreneurs,
-        }
-        require_memory(_memory_needs(self.setup, classes, rows))
-        books = np.tile(self.loan_books(), generations)
-        first_id = 1
-        for role, size in rows.items():
-            self.populations[role] = Population(
-                self,
-                classes[role],
-                size,
-                engine=self.setup.engines.get(role, "population"),
-                first_id=first_id,
-                book_sizes=books if role == "entrepreneurs" else None,
-            )
-            first_id += size
-
-
-def _recast(cast: Sequence[type[Agent]], own: Sequence[type[Agent]]) -> dict[str, type[Agent]]:
-    """Each role's class, with the user's subclasses in their parents' places."""
-    classes = {each.role: each for each in cast}
-    for subclass in own:
-        parent = next((each for each in cast if issubclass(subclass, each)), None)
-        if parent is None:
-            names = ", ".join(f"{each.__module__}.{each.__name__}" for each in cast)
-            raise InputError(f"{subclass.__name__} must be a subclass of one of: {names}.")
-        if classes[parent.role] is not parent:
-            raise InputError(f"Two classes are given for the {parent.role}.")
-        classes[parent.role] = subclass
-    return classes
-
-
-def _memory_needs(
-    setup: Setup[Any], classes: Mapping[str, type[Agent]], rows: Mapping[str, int]
-) -> dict[str, int]:
-    needs = {f"periods = {setup.periods:,}": setup.periods * BYTES_PER_PERIOD}
-    for role, size in setup.sizes._asdict().items():
-        each = bytes_per_row(classes[role]) + (BYTES_PER_BANK if role == "banks" else 0)
-        if setup.engines.get(role) == "objects" or not compiled_members(classes[role]):
-            each += BYTES_PER_OBJECT
-        needs[f"{role} = {size:,}"] = rows[role] * each
-    if setup.bank_panel:
-        # Recorded, then copied into a table, then written out.
-        cells = (setup.periods + 1) * rows["banks"]
-        needs["the bank panel"] = 3 * cells * bytes_per_row(classes["banks"])
-    return needs

@@ -7,8 +7,8 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from abm.catalogue import definition_of
 from abm.definition import Definition
-from abm.economy import ROLES, Setup
 from abm.input_files import FileSettings, InputFiles
+from abm.setups import ROLES, Setup
 from abm.shocks import Shock, parse_shock
 from agents.engine.population import Engine
 from agents.learning import refuse_learning_settings

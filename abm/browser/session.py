@@ -9,8 +9,8 @@ from abm.browser.choices import Choices, without_upload_folder
 from abm.browser.frame import Frame, frame_of
 from abm.browser.track import Track
 from abm.dynamic.expectations import LONGEST_FORESIGHT
-from abm.economy import Setup
 from abm.ledger import AccountsError
+from abm.setups import Setup
 from abm.shocks import Shock
 from regulation.errors import InputError
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from abm.definition import Definition
-from abm.economy import Setup
 from abm.experiments.runs import solve_benchmark
+from abm.setups import Setup
 
 RECENT = 8
 """Periods for which a failure stays marked."""

@@ -11,9 +11,10 @@ from abm.checkpoints.branching import branch_notes, opening_rule
 from abm.checkpoints.saving import described
 from abm.checkpoints.state import restore
 from abm.checkpoints.tables import files_from, graph_from
-from abm.economy import Economy, Origin, Setup
+from abm.economy import Economy
 from abm.scenario import Scenario
 from abm.scenario_files import scenario_from
+from abm.setups import Origin, Setup
 from agents.roles import Agent
 from regulation.errors import InputError
 from regulation.rule import Rule

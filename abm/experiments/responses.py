@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.definition import Measure
-from abm.economy import Economy, Setup
+from abm.economy import Economy
 from abm.experiments.manifest import manifest_of
 from abm.experiments.presentation import lead_lines, merged_notes
 from abm.experiments.runs import Benchmark, solve_benchmark
@@ -19,6 +19,7 @@ from abm.output.report import Chart, Panel, Report, Result, Table, Trace, figure
 from abm.progress import Progress, silently
 from abm.runner import results_in_order
 from abm.scenario_files import scenario_from
+from abm.setups import Setup
 from regulation.errors import InputError
 
 REPLICATIONS = 8

@@ -14,7 +14,7 @@ from abm.checkpoints.resuming import Checkpoint
 from abm.checkpoints.saving import require_room
 from abm.definition import Definition
 from abm.distributions import distributions_of
-from abm.economy import Economy, Setup
+from abm.economy import Economy
 from abm.experiments import presentation
 from abm.experiments.moments import run_moments
 from abm.experiments.uncertainty import FEWEST_BLOCKS, leave_out_blocks, standard_errors
@@ -22,6 +22,7 @@ from abm.failures import MOST_RECORDED
 from abm.output.report import Report, Result, records
 from abm.progress import Progress, silently
 from abm.scenario_files import scenario_from
+from abm.setups import Setup
 from regulation.errors import InputError
 
 

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from abm.catalogue import definition_of
-from abm.economy import Setup
 from abm.runner import Failure, Runner
+from abm.setups import Setup
 from abm.sweeps.plan import InputsChangedError, Plan, Point
 from abm.sweeps.store import Store
 from regulation.errors import InputError

@@ -8,10 +8,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from abm.definition import RULING_MEASURES, Measure
-from abm.economy import Setup
 from abm.experiments.manifest import manifest_of
 from abm.runner.tasks import release
 from abm.scenario import Scenario
+from abm.setups import Setup
 from abm.sweeps.axes import Axis, Value, flattened, read_axis
 from abm.sweeps.own_code import code_digest
 from abm.sweeps.rule_settings import settings_of, with_settings

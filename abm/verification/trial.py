@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from abm.economy import ROLES, Setup
 from abm.output.report import Chart
 from abm.progress import Progress, silently
+from abm.setups import ROLES, Setup
 from abm.verification.checks import Check
 from agents.engine.population import Engine
 from agents.roles import Agent

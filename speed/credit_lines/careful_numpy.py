@@ -3,7 +3,7 @@
 import numpy as np
 
 from abm.economies.credit_lines.model import CreditLinesEconomy
-from abm.economy import Setup
+from abm.setups import Setup
 from agents.credit_lines.parameters import CreditLinesParameters
 
 

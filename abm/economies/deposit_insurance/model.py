@@ -9,8 +9,8 @@ from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
 from abm.economies.deposit_insurance import books, plans
 from abm.economies.deposit_insurance.plans import Plans
-from abm.economy import Setup
 from abm.ledger import Accounts
+from abm.setups import Setup
 from agents.deposit_insurance import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.deposit_insurance.market import Market
 from agents.deposit_insurance.parameters import DepositInsuranceParameters

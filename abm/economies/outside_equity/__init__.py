@@ -5,8 +5,8 @@ from dataclasses import replace
 from abm.benchmarks.outside_equity import DRIVERS, REGIMES, presets
 from abm.definition import COMMON_MEASURES, Definition, Measure, Solution
 from abm.economies.outside_equity.model import DYNAMICS, OutsideEquityEconomy, binding_note
-from abm.economy import Setup
 from abm.live import LINKED_BANKS, LiveView
+from abm.setups import Setup
 from abm.shocks import Shock
 from abm.sizes import Sizes
 from agents.outside_equity.parameters import OutsideEquityParameters

@@ -10,8 +10,8 @@ from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
 from abm.economies.outside_equity import books, plans, start
 from abm.economies.outside_equity.plans import Plans
-from abm.economy import Setup
 from abm.ledger import Accounts
+from abm.setups import Setup
 from abm.solvers import Period
 from agents.engine.columns import mean
 from agents.outside_equity import Bank, DepositInsurer, Entrepreneur, Household, Regulator

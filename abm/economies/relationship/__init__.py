@@ -7,8 +7,8 @@ from abm.benchmarks.relationship import limit_series, long_run, presets, publish
 from abm.definition import Definition, Solution
 from abm.economies.relationship.model import RelationshipEconomy
 from abm.economies.relationship.statistics import MEASURES, summarise
-from abm.economy import Setup
 from abm.live import LINKED_BANKS, UNEQUAL_BANKS, LiveView
+from abm.setups import Setup
 from abm.shocks import Shock
 from abm.sizes import Sizes
 from agents.relationship.parameters import RelationshipParameters

@@ -9,8 +9,8 @@ from abm.economies.system.factors import DRIVERS, stress_columns
 from abm.economies.system.model import SystemEconomy
 from abm.economies.system.start import start_of
 from abm.economies.system.statistics import MEASURES, summarise
-from abm.economy import Setup
 from abm.live import LiveView
+from abm.setups import Setup
 from abm.shocks import Shock
 from abm.sizes import Sizes
 from agents.system.parameters import SystemParameters

@@ -8,7 +8,7 @@ import pandas as pd
 
 from abm import heterogeneity
 from abm.benchmarks.system.books import sector_count
-from abm.economy import Setup
+from abm.setups import Setup
 from abm.shocks import Driver, displacement_at, random_shocks_stay
 from agents.draws import stream, uniform
 from agents.normal import normal_quantile

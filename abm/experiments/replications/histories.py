@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.catalogue import definition_of
-from abm.economy import Setup
 from abm.progress import Progress
 from abm.runner import results_in_order
+from abm.setups import Setup
 from abm.sizes import require_memory
 
 WORTH_WORKERS = 12.0
