@@ -42,8 +42,10 @@ def capital(seed):
 assert results_in_order(capital, [1, 2], workers=2) == [capital(1), capital(2)]
 """
 ENDLESS_SCRIPT = """
-import time
+import signal, time
 from abm.runner import run_all
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 
 try:
     for _ in run_all(time.sleep, [0, 600, 600, 600], workers=2):
