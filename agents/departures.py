@@ -108,6 +108,12 @@ class Departures(Parameters):
         }
         return {name: need for name, (met, need) in needs.items() if not met}
 
+    def switched_off(self) -> tuple[str, ...]:
+        """All or none, so that there are only two versions of a loop to compile."""
+        names = ("loan_size_spread", "sector_concentration", "lending_lost")
+        used = any(getattr(self, name) != type(self).model_fields[name].default for name in names)
+        return () if used else tuple(name for name in names if not getattr(self, name))
+
     def departures(self) -> dict[str, Any]:
         """Those that are not at this economy's defaults."""
         fields = type(self).model_fields

@@ -12,7 +12,7 @@ from agents.roles import Agent, checked
 PerBank: TypeAlias = NDArray[np.float64]
 
 RISK_WEIGHTS = (0.5, 2.0)
-"""The widest range in the EBA's guidelines on contributions (EBA/GL/2015/10)."""
+"""The least and the most that a bank pays, as multiples of the flat rate."""
 REMEMBERED_PERIODS = 100
 NO_BUYER = -1
 ROUNDING = 1e-12

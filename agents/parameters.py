@@ -14,6 +14,10 @@ class Parameters(Settings):
     def _noun(cls) -> str:
         return "parameter"
 
+    def switched_off(self) -> tuple[str, ...]:
+        """Parameters that are 0, and slow borrowers' loops unless those are compiled for that."""
+        return ()
+
     def numbers(self) -> dict[str, float]:
         """What compiled methods can read: parameters and properties, but no texts."""
         kind = type(self)

@@ -110,6 +110,8 @@ class Entrepreneur(Agent):
     def draw_luck(self, stream: int, usual_spread: float, high_is_good: bool) -> float:
         """Log-normal with mean 1, as risky as its bank's book, and partly its sector's."""
         spread, shared = usual_spread * self.bank.risk, self.parameters.sector_concentration
+        if shared == 0.0:
+            return self.draw_lognormal(stream, spread)
         common = spread * math.sqrt(shared) * (1.0 if high_is_good else -1.0)
         sector = math.exp(common * (self.bank.sector_factor - 0.5 * common))
         return sector * self.draw_lognormal(stream, spread * math.sqrt(1.0 - shared))

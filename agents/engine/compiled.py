@@ -46,6 +46,7 @@ class CompiledRows(Respondents):
             tuple(vars(model.market)),
             _dtypes(bank_columns),
             paired,
+            model.parameters.switched_off() if bank_columns else (),
         )
         self._news_format, self._news = self._layout.news_format, len(self._layout.market)
         self._prepare()

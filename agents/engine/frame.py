@@ -39,6 +39,8 @@ class Layout:
     """Empty for an agent that has no bank."""
     paired: bool = False
     """Whether each agent borrows from the bank of its own row, so that one block spans banks."""
+    zeros: tuple[str, ...] = ()
+    """Parameters that are compiled in as 0, so that the code for them costs nothing."""
 
     @cached_property
     def name(self) -> str:

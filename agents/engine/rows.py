@@ -136,6 +136,9 @@ def open_row(context: Any, builder: Any, row: Row, frame: Any, bank: Any) -> Any
         content = context.get_data_type(row.kinds["bank"].kinds[name])
         value = builder.load(_in_column(builder, frame, place, content, bank))
         builder.store(value, _cell(builder, copy, place, content))
+    for name in row.layout.zeros:
+        place, _ = row.layout.sections.parameters[name]
+        builder.store(ir.DoubleType()(0.0), _cell(builder, copy, place, ir.DoubleType()))
     agent = cgutils.create_struct_proxy(row)(context, builder)
     agent.frame = copy
     return agent
