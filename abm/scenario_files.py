@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from abm.input_files import FILE_KEYS
+from abm.inputs.files import bytes_of
 from abm.scenario import OwnText, Scenario
 from regulation.errors import InputError
 from regulation.syntax import read_phrase
@@ -111,13 +112,7 @@ def _require_version(found: Any, newest: int, key: str) -> None:
 
 
 def _text_of(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            raw = file.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise InputError(f"It cannot be read: {error.strerror}.") from None
-    if len(raw) > LARGEST_FILE:
-        raise InputError(f"A scenario file may have at most {LARGEST_FILE:,} bytes.")
+    raw = bytes_of(path, LARGEST_FILE)
     # Windows editors and shells mark their encoding; anything unmarked must be UTF-8.
     marked_wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:

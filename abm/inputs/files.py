@@ -11,14 +11,15 @@ from abm.inputs.workbooks import workbook_kind, workbook_sheet
 from regulation.errors import InputError
 
 
-def bytes_of(path: Path) -> bytes:
+def bytes_of(path: Path, largest: int | None = None) -> bytes:
+    largest = largest or LARGEST_FILE
     try:
         with path.open("rb") as file:
-            raw = file.read(LARGEST_FILE + 1)
+            raw = file.read(largest + 1)
     except OSError as error:
         raise InputError(f"It cannot be read: {error.strerror}.") from None
-    if len(raw) > LARGEST_FILE:
-        raise InputError(f"It may have at most {LARGEST_FILE:,} bytes.")
+    if len(raw) > largest:
+        raise InputError(f"It may have at most {largest:,} bytes.")
     return raw
 
 
