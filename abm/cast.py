@@ -8,8 +8,8 @@ import numpy as np
 from abm.setups import Setup
 from abm.sizes import require_memory
 from agents.engine.columns import bytes_per_row
-from agents.engine.kernels import compiled_members
 from agents.engine.population import Population
+from agents.engine.shipped import as_shipped
 from agents.roles import Agent
 from regulation.errors import InputError
 
@@ -64,7 +64,8 @@ def _memory_needs(
     needs = {f"periods = {setup.periods:,}": setup.periods * BYTES_PER_PERIOD}
     for role, size in setup.sizes._asdict().items():
         each = bytes_per_row(classes[role]) + (BYTES_PER_BANK if role == "banks" else 0)
-        if setup.engines.get(role) == "objects" or not compiled_members(classes[role]):
+        shipped = as_shipped(classes[role])
+        if setup.engines.get(role) == "objects" or not (shipped and shipped.intact):
             each += BYTES_PER_OBJECT
         needs[f"{role} = {size:,}"] = rows[role] * each
     if setup.bank_panel:

@@ -8,11 +8,12 @@ import numpy as np
 
 from agents.draws import happens, random_bits, uniform
 from agents.engine.columns import Column, columns_of
+from agents.engine.shipped import Watched
 from agents.lognormal import lognormal_from
 from regulation.errors import InputError
 
 
-class Agent(mesa.Agent):
+class Agent(mesa.Agent, metaclass=Watched):
     """A Mesa agent that views one row of its role's columns."""
 
     role: ClassVar[str]

@@ -6,7 +6,7 @@ from agents import roles
 from agents.accelerator.shares import lenders_gain, shares_at
 from agents.draws import stream
 from agents.engine.columns import Column
-from agents.engine.kernels import compiled
+from agents.engine.shipped import compiled
 
 RETURN, STAY = stream("own return"), stream("staying in business")
 

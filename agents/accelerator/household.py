@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from agents import roles
 from agents.engine.columns import Column
-from agents.engine.kernels import compiled
+from agents.engine.shipped import compiled
 
 
 class Plan(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from agents.compliant_bank import CompliantBank
 from agents.engine.columns import Column
 from agents.engine.compilation import law
-from agents.engine.kernels import compiled
+from agents.engine.shipped import compiled
 from agents.normal import normal_cdf
 
 

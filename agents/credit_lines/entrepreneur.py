@@ -5,7 +5,7 @@ from typing import NamedTuple
 from agents import roles
 from agents.draws import stream
 from agents.engine.columns import Column
-from agents.engine.kernels import compiled
+from agents.engine.shipped import compiled
 
 LIQUIDITY, SUCCESS = stream("liquidity need"), stream("project's success")
 

@@ -7,7 +7,7 @@ from agents.default_rates import sector_chance
 from agents.deposit_insurance.powers import power
 from agents.draws import stream
 from agents.engine.columns import Column
-from agents.engine.kernels import compiled
+from agents.engine.shipped import compiled
 
 FAILURE = stream("failure")
 

@@ -1,7 +1,7 @@
 """Summing what agents answer: nothing, a number, or a named tuple of numbers."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from operator import itemgetter
 from typing import Any, get_type_hints
 
@@ -26,7 +26,8 @@ def empty_sums(answer: Any) -> tuple[Any, ...]:
 @cache
 def shaper(agent_class: type, method: str) -> Callable[[Any], Any]:
     """What turns a method's sums into the kind of answer that it gives."""
-    return getattr(answer_type(agent_class, method), "_make", itemgetter(0))
+    answer = answer_type(agent_class, method)
+    return partial(tuple.__new__, answer) if hasattr(answer, "_fields") else itemgetter(0)
 
 
 class Respondents:

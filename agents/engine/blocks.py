@@ -28,16 +28,15 @@ def cut_into_blocks(group_sizes: NDArray[np.int64]) -> NDArray[np.int64]:
     place = np.arange(len(group)) - (np.cumsum(counts) - counts)[group]
     group_end = np.cumsum(group_sizes)[group]
     first = group_end - group_sizes[group] + place * BLOCK_ROWS
-    return np.column_stack([first, np.minimum(first + BLOCK_ROWS, group_end), group])
+    blocks = np.column_stack([first, np.minimum(first + BLOCK_ROWS, group_end), group])
+    return np.ascontiguousarray(blocks, np.int64)  # as compiled loops take it to be
 
 
-def share_out(work: Callable[[slice], None], blocks: int, threads: int) -> None:
-    """Call `work` on `threads` slices of the blocks at once."""
-    mine, *others = (
-        slice(*edges) for edges in pairwise(np.arange(threads + 1) * blocks // threads)
-    )
-    pending = [_pool(os.getpid()).submit(work, part) for part in others]
-    work(mine)
+def share_out(work: Callable[[int, int], object], blocks: int, threads: int) -> None:
+    """Call `work` on `threads` parts of the blocks at once, with each part's first and end."""
+    mine, *others = pairwise(each * blocks // threads for each in range(threads + 1))
+    pending = [_pool(os.getpid()).submit(work, *part) for part in others]
+    work(*mine)
     for each in pending:
         each.result()
 

@@ -2,19 +2,28 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import islice
-from struct import pack_into
-from typing import Any
+from struct import Struct
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.engine.answers import Respondents, answer_type, empty_sums, shaper
+from agents.engine.answers import Respondents, answer_type, empty_sums
 from agents.engine.blocks import ROWS_WORTH_A_THREAD, cut_into_blocks, share_out
-from agents.engine.columns import columns_of, usual_values
 from agents.engine.frame import Layout, new_frame
 from agents.engine.kernels import kernel
 
 Columns = Mapping[str, NDArray[Any]]
+
+
+class Loop(NamedTuple):
+    """One method, ready to run over some rows."""
+
+    run: Callable[..., tuple[float, ...]]
+    addresses: tuple[int, int, int]
+    """Of the frame, the blocks and `totals`. numba would take longer to unpack the arrays."""
+    totals: NDArray[np.float64]
+    """Each block's sums, from the last run."""
 
 
 class CompiledRows(Respondents):
@@ -48,15 +57,16 @@ class CompiledRows(Respondents):
             paired,
             model.parameters.switched_off() if bank_columns else (),
         )
-        self._news_format, self._news = self._layout.news_format, len(self._layout.market)
+        self._market_fields = len(self._layout.market)
         self._prepare()
 
     def _prepare(self) -> None:
-        self._frame: Any = new_frame(self._layout, self._parameters.values(), self._arrays)
-        self._kernels: dict[str, tuple[Callable[..., Any], NDArray[np.float64]]] = {}
+        self._frame = new_frame(self._layout, self._parameters.values(), self._arrays).data
+        self._write_news = Struct(self._layout.news_format).pack_into
+        self._loops: dict[str, Loop] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_frame": None, "_kernels": None}
+        return vars(self) | dict.fromkeys(("_frame", "_write_news", "_loops"))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A copy's columns lie at other addresses."""
@@ -66,69 +76,31 @@ class CompiledRows(Respondents):
     def __len__(self) -> int:
         return self._count
 
-    def sums(self, method: str) -> Sequence[float]:
-        try:
-            loop, totals = self._kernels[method]
-        except KeyError:
-            width = len(empty_sums(answer_type(self.agent_class, method)))
-            loop, totals = kernel(self._layout, method), np.empty((len(self._blocks), width))
-            self._kernels[method] = loop, totals
-        model, frame = self._model, self._frame
-        market = islice(vars(model.market).values(), self._news)
-        pack_into(self._news_format, frame, 0, model.draws_key, *market)
+    def run(self, method: str) -> Sequence[float]:
+        """Have every row act, and sum each number in their answers."""
+        run, (frame, blocks, totals), parts = self._loops.get(method) or self._new_loop(method)
+        model = self._model
+        market = islice(vars(model.market).values(), self._market_fields)
+        self._write_news(self._frame, 0, model.draws_key, *market)
         if self._most_threads < 2 or model.threads < 2:
-            return loop(frame, self._blocks, totals)
-        return self._sums_on_threads(loop, totals)
+            return run(frame, blocks, totals, 0, len(parts))
+        threads = min(model.threads, self._most_threads)
+        share_out(lambda first, end: run(frame, blocks, totals, first, end), len(parts), threads)
+        return parts.cumsum(axis=0)[-1].tolist()  # block after block, as one thread adds them
 
-    def _sums_on_threads(self, loop: Callable[..., Any], totals: Any) -> list[float]:
-        blocks, threads = self._blocks, min(self._model.threads, self._most_threads)
-        share_out(lambda part: loop(self._frame, blocks[part], totals[part]), len(blocks), threads)
-        return totals.cumsum(axis=0)[-1].tolist()  # block after block, as one thread adds them
-
-    def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-        CompiledRows.sums(self, method)
-        return self._kernels[method][1].copy(), self._first_blocks
-
-
-class AverageAgents(CompiledRows):
-    """One average agent for each group, who answers for all its members.
-
-    That is exact for a method that only reads, and is linear in the columns that it reads. A
-    lone group's agent borrows from the first bank, which must then be like all the others.
-    """
-
-    def __init__(
-        self, model: Any, agent_class: type, groups: NDArray[np.int64], bank_columns: Columns
-    ) -> None:
-        # A lone group is asked often while markets clear, and plain numbers are quicker.
-        self._sizes = int(groups[0]) if len(groups) == 1 else groups
-        self._weights = groups[:, None].astype(float)
-        usual = usual_values(agent_class)
-        self._means = {
-            name: np.full(len(groups), usual.get(name, np.nan)) for name in columns_of(agent_class)
-        }
-        super().__init__(model, agent_class, self._means, np.ones_like(groups), bank_columns)
-        self._count = int(groups.sum())
-
-    def hold(self, totals: Mapping[str, Any]) -> None:
-        """Take each group's totals of the columns that will be read."""
-        for name, total in totals.items():
-            self._means[name][...] = total / self._sizes
+    sums = run
 
     def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-        CompiledRows.sums(self, method)
-        return self._kernels[method][1] * self._weights, self._first_blocks
+        self.run(method)
+        return self._loops[method].totals.copy(), self._first_blocks
 
-    def sums(self, method: str) -> Sequence[float]:
-        size = self._sizes
-        if isinstance(size, int):
-            return [each * size for each in CompiledRows.sums(self, method)]
-        return Respondents.sums(self, method)
-
-    def mean(self, method: str) -> Any:
-        if isinstance(self._sizes, int):
-            return shaper(self.agent_class, method)(CompiledRows.sums(self, method))
-        return super().mean(method)
+    def _new_loop(self, method: str) -> Loop:
+        width = len(empty_sums(answer_type(self.agent_class, method)))
+        totals = np.empty((len(self._blocks), width))
+        frame, blocks = np.asarray(self._frame).ctypes.data, self._blocks.ctypes.data
+        loop = Loop(kernel(self._layout, method), (frame, blocks, totals.ctypes.data), totals)
+        self._loops[method] = loop
+        return loop
 
 
 def _dtypes(columns: Columns) -> tuple[tuple[str, str], ...]:

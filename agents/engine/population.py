@@ -10,9 +10,10 @@ from mesa.agent import AgentSet
 from numpy.typing import NDArray
 
 from agents.engine.answers import Respondents, answer_type, shaper
+from agents.engine.averages import AverageAgent, AverageAgents
 from agents.engine.columns import columns_of, empty_column, usual_values
-from agents.engine.compiled import AverageAgents, CompiledRows
-from agents.engine.kernels import as_shipped
+from agents.engine.compiled import CompiledRows
+from agents.engine.shipped import as_shipped
 
 if TYPE_CHECKING:
     from agents.roles import Agent
@@ -54,10 +55,9 @@ class Population(Respondents, Generic[Member]):
         """Whether all have the usual traits. If not, no average agent answers for them."""
         self.model, self.first_id = model, first_id
         self.agent_class = agent_class
-        self._size, self._engine = size, engine
-        self._shipped = as_shipped(agent_class)
+        self._size = size
+        self._shipped = as_shipped(agent_class) if engine == "population" else None
         self._made: dict[int, Member] = {}
-        self._agent_set: AgentSet | None = None
 
         everyone = np.array([size])
         groups = everyone if book_sizes is None else book_sizes
@@ -71,10 +71,9 @@ class Population(Respondents, Generic[Member]):
             )
         else:
             self._together = self._by_bank
-        self._one_by_one: CompiledRows | None = None
-        self._average = AverageAgents(model, agent_class, everyone, bank_columns)
+        self._average = AverageAgent(model, agent_class, everyone, bank_columns)
 
-    # With millions of banks these two take much memory, and may never be needed.
+    # With millions of banks these three take much memory, and may never be needed.
     @cached_property
     def _by_bank(self) -> CompiledRows:
         return CompiledRows(
@@ -84,6 +83,11 @@ class Population(Respondents, Generic[Member]):
     @cached_property
     def _average_by_bank(self) -> AverageAgents:
         return AverageAgents(self.model, self.agent_class, self.book_sizes, self._bank_columns)
+
+    @cached_property
+    def _one_by_one(self) -> CompiledRows:
+        singles = np.ones(self._size, np.int64)
+        return CompiledRows(self.model, self.agent_class, self.columns, singles, {})
 
     if TYPE_CHECKING:
 
@@ -109,24 +113,18 @@ class Population(Respondents, Generic[Member]):
     def __iter__(self) -> Iterator[Member]:
         return iter(self.agent_set)
 
-    @property
+    @cached_property
     def agent_set(self) -> AgentSet:
         """Every agent as an object, in Mesa's own container."""
-        if self._agent_set is None:
-            everyone = [self[row] for row in range(self._size)]
-            self._agent_set = AgentSet(everyone, random=self.model.random)
-        return self._agent_set
-
-    @property
-    def is_stock(self) -> bool:
-        """Whether every agent behaves as shipped: no subclass, and no method replaced."""
-        shipped = self._shipped
-        return shipped is not None and shipped.holds(self._made.values())
+        return AgentSet([self[row] for row in range(self._size)], random=self.model.random)
 
     @property
     def engine(self) -> Engine:
         """The engine in use. Any override puts the role on objects, so that it is obeyed."""
-        return "population" if self._engine == "population" and self.is_stock else "objects"
+        shipped, made = self._shipped, self._made
+        if shipped and shipped.intact and not (made and shipped.replaced_on(made.values())):
+            return "population"
+        return "objects"
 
     def bank_row(self, row: int) -> int:
         """The row of the bank that a borrower belongs to."""
@@ -137,11 +135,11 @@ class Population(Respondents, Generic[Member]):
         if self.engine == "objects":
             self.agent_set.do(method)
         else:
-            self._together.sums(method)
+            self._together.run(method)
 
     def sums(self, method: str) -> Sequence[float]:
         if self.engine == "population":
-            return self._together.sums(method)
+            return self._together.run(method)
         return super().sums(method)
 
     def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
@@ -157,9 +155,6 @@ class Population(Respondents, Generic[Member]):
         """Every agent's own answer, as arrays."""
         if self.engine == "objects":
             return shaper(self.agent_class, method)(self.answers(method)[0].T)
-        if self._one_by_one is None:
-            singles = np.ones(self._size, np.int64)
-            self._one_by_one = CompiledRows(self.model, self.agent_class, self.columns, singles, {})
         return self._one_by_one.total_by_bank(method)
 
     def pooled(self, **totals: Any) -> Respondents:
@@ -170,10 +165,10 @@ class Population(Respondents, Generic[Member]):
         """
         if self.engine == "objects" or not self.alike:
             return self
-        if not totals:
-            return self._average
-        by_bank = np.ndarray in map(type, totals.values())
-        average = self._average_by_bank if by_bank else self._average
+        average: AverageAgents = self._average
+        for total in totals.values():
+            if type(total) is np.ndarray:
+                average = self._average_by_bank
         average.hold(totals)
         return average
 

@@ -18,36 +18,40 @@ INTERLEAVED_WITH_SUMS, INTERLEAVED = 4, 8
 def block_summer(row: Row, method: Any, zeros: tuple[Any, ...]) -> Any:
     """A compiled function that calls `method` for every agent in some blocks, and sums the answers.
 
-    Each row of `blocks` holds a first row, an end, and the bank of the agents between them. The
-    same row of `totals` gets their sums, and the sums of those are returned. An answer is nothing,
-    a number or a tuple of numbers; `zeros` gives each sum its type.
+    It takes the addresses of the frame and of two tables, and the first block and the end. Each
+    row of `blocks` holds a first row, an end, and the bank of the agents between them. The same
+    row of `totals` gets their sums, and the sums of those are returned. An answer is nothing, a
+    number or a tuple of numbers; `zeros` gives each sum its type.
     """
     kinds = [numba.typeof(each) for each in zeros]
     floats = types.UniTuple(types.float64, len(zeros))
 
     @intrinsic
-    def sum_blocks(typing_context: Any, frame: Any, blocks: Any, totals: Any) -> Any:
+    def sum_blocks(
+        typing_context: Any, frame: Any, blocks: Any, totals: Any, first: Any, end: Any
+    ) -> Any:
         callee = numba.typeof(method)
         call = callee.get_call_type(typing_context, (row,), {})
 
         def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            contents = ir.IntType(64), ir.IntType(64), ir.DoubleType()
             cells, edges, results = (
-                context.make_array(kind)(context, builder, array)
-                for kind, array in zip(signature.args, arguments, strict=True)
+                builder.inttoptr(address, content.as_pointer())
+                for address, content in zip(arguments, contents, strict=False)
             )
             overall = _start_sums(context, builder, floats)
-            with cgutils.for_range(builder, builder.extract_value(edges.shape, 0)) as block:
-                first, end, bank = map(builder.load, _line(builder, edges, block.index, 3))
-                agent = open_row(context, builder, row, cells.data, bank)
+            with cgutils.for_range(builder, arguments[4], start=arguments[3]) as block:
+                *rows, bank = map(builder.load, _line(builder, edges, block.index, 3))
+                agent = open_row(context, builder, row, cells, bank)
                 act = context.get_function(callee, call)
-                sums = _sum_rows(context, builder, act, call, agent, (first, end), kinds)
+                sums = _sum_rows(context, builder, act, call, agent, rows, kinds)
                 line = _line(builder, results, block.index, len(kinds))
                 for value, cell, running in zip(sums, line, overall, strict=True):
                     builder.store(value, cell)
                     builder.store(builder.fadd(builder.load(running), value), running)
             return context.make_tuple(builder, floats, [builder.load(each) for each in overall])
 
-        return floats(frame, blocks, totals), build
+        return floats(frame, blocks, totals, first, end), build
 
     return sum_blocks
 
@@ -76,7 +80,7 @@ def _start_sums(context: Any, builder: Any, kinds: Any) -> list[Any]:
 
 def _line(builder: Any, table: Any, index: Any, width: int) -> list[Any]:
     """The addresses of the entries in one row of a C-ordered table."""
-    start = builder.gep(table.data, [builder.mul(index, index.type(width))])
+    start = builder.gep(table, [builder.mul(index, index.type(width))])
     return [cgutils.gep_inbounds(builder, start, each) for each in range(width)]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from agents import roles
 from agents.draws import stream
 from agents.engine.columns import Column
-from agents.engine.kernels import compiled
+from agents.engine.shipped import compiled
 
 EXIT = stream("banker's exit")
 

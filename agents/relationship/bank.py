@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from agents.default_rates import default_rate, sector_chance
 from agents.engine.columns import Column
-from agents.engine.kernels import compiled
+from agents.engine.shipped import compiled
 from agents.relationship.appraiser import ROUNDING, Appraiser
 
 

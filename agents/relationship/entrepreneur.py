@@ -7,7 +7,7 @@ import numpy as np
 from agents import roles
 from agents.draws import stream
 from agents.engine.columns import Column
-from agents.engine.kernels import compiled
+from agents.engine.shipped import compiled
 
 PROJECT = stream("project")
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from agents.draws import stream
 from agents.engine.columns import Column
-from agents.engine.kernels import compiled
+from agents.engine.shipped import compiled
 from agents.supervision import QUARTERS
 from agents.system.bank_books import Bookkeeper
 from agents.system.parameters import CHEAPEST_EQUITY

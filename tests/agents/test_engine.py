@@ -53,6 +53,15 @@ def test_a_method_replaced_on_the_class_is_obeyed(monkeypatch):
     assert model.measure()["default_rate"] == 1
 
 
+def test_a_method_replaced_on_a_parent_class_is_obeyed_until_it_is_put_back(monkeypatch):
+    model = build()
+    with monkeypatch.context() as patch:
+        patch.setattr(agents.Entrepreneur, "befalls", lambda *_: True, raising=False)
+        model.step()
+        assert model.measure()["default_rate"] == 1
+    assert model.entrepreneurs.engine == "population"
+
+
 def test_a_method_replaced_on_one_agent_is_obeyed():
     model = build()
     lender = model.banks[model.new_banks.start]
