@@ -85,15 +85,15 @@ class Economy(mesa.Model, Generic[Given]):
         """Fixed for the model's life: compiled agents, forecasts and the start all rest on them."""
         return self.setup.parameters
 
-    @property
+    @cached_property
     def households(self) -> Population[Any]:
         return self.populations["households"]
 
-    @property
+    @cached_property
     def entrepreneurs(self) -> Population[Any]:
         return self.populations["entrepreneurs"]
 
-    @property
+    @cached_property
     def banks(self) -> Population[Any]:
         return self.populations["banks"]
 

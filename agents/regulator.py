@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from agents.engine.columns import mean
 from agents.roles import Agent, checked
-from agents.supervision import background_of
-from regulation.conditions import Conditions, Values, amended
+from regulation.conditions import Conditions, Values
 from regulation.rule import Memory, Rule, checked_ruling
 from regulation.ruling import Constraint, Ruling
 
@@ -24,9 +23,8 @@ class Regulator(Agent):
 
     def take_office(self, normal: Conditions) -> None:
         """Start as if normal times had lasted for ever."""
-        self._recent: deque[tuple[Conditions, Rule, Memory, Ruling]] = deque(maxlen=2)
-        self.background = background_of(normal)
-        self.memory = self.rule.start(self.briefed(normal))
+        self._recent: deque[tuple[Conditions, Rule, Memory, Ruling]] = deque(maxlen=3)
+        self.memory = self.rule.start(normal)
         self.books_memory: Memory = None
 
     def open_files(self, books: Conditions) -> None:
@@ -36,21 +34,14 @@ class Regulator(Agent):
     def memory_of(self, conditions: Conditions) -> Memory:
         return self.books_memory if self._are_books(conditions) else self.memory
 
-    def briefed(self, conditions: Conditions) -> Conditions:
-        """The conditions with the background filled in."""
-        if conditions.long_run_default_probability is not None:
-            return conditions
-        return amended(conditions, self.background)
-
     def ruling(self, conditions: Conditions) -> Ruling:
         """The rule's answer. Rules are pure, so the same sight gets the same one again."""
-        memory = self.memory_of(conditions)
-        for seen, rule, remembered, ruling in self._recent:
-            if seen is conditions and rule is self.rule and remembered is memory:
+        rule, memory = self.rule, self.memory_of(conditions)
+        for seen, asked, remembered, ruling in self._recent:
+            if seen is conditions and asked is rule and remembered is memory:
                 return ruling
-        ruling = checked_ruling(self.rule, self.briefed(conditions), memory)
-        if conditions.long_run_default_probability is not None:  # the background may change
-            self._recent.append((conditions, self.rule, memory, ruling))
+        ruling = checked_ruling(rule, conditions, memory)
+        self._recent.append((conditions, rule, memory, ruling))
         return ruling
 
     def requirement(self, conditions: Conditions) -> Values:
@@ -68,7 +59,7 @@ class Regulator(Agent):
         """
         if self.model.period < 1:
             return np.empty(0)
-        return self.rule.announced(self.briefed(conditions), self.memory_of(conditions))
+        return self.rule.announced(conditions, self.memory_of(conditions))
 
     def explain(self, conditions: Conditions) -> dict[str, float]:
         """Tell each bank what set its minimum, and give the ruling's parts as series.
@@ -91,7 +82,7 @@ class Regulator(Agent):
     def review(self, conditions: Conditions) -> None:
         """Let the rule remember the period that has ended."""
         if self.rule.has_memory:
-            memory = self.rule.remember(self.briefed(conditions), self.memory_of(conditions))
+            memory = self.rule.remember(conditions, self.memory_of(conditions))
             setattr(self, "books_memory" if self._are_books(conditions) else "memory", memory)
 
     def _are_books(self, conditions: Conditions) -> bool:

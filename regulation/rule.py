@@ -117,8 +117,9 @@ def checked_ruling(rule: Rule, conditions: Conditions, memory: Memory) -> Ruling
     """The rule's assessment, refused unless a bank could meet it."""
     ruling = rule.assess(conditions, memory)
     _require_ratio(rule, ruling.minimum)
-    _require_ratio(rule, ruling.buffer)
-    _require_ratio(rule, ruling.total)
+    if type(ruling.buffer) is not float or ruling.buffer:
+        _require_ratio(rule, ruling.buffer)
+        _require_ratio(rule, ruling.total)
     return ruling
 
 

@@ -1,7 +1,6 @@
 """The Mesa model of an economy in which agents forecast and markets clear."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
@@ -16,8 +15,8 @@ from abm.markets.clearing import Auctioneer
 from abm.setups import Given, Setup
 from agents.errors import NoEquilibriumError
 from agents.roles import Agent
-from agents.supervision import QUARTERS
-from regulation.conditions import Conditions, Values
+from agents.supervision import QUARTERS, background_of
+from regulation.conditions import Conditions, Values, amended
 
 RECESSION = 0.99
 """A period is a recession, to a rule, if the last one's output was below this share of normal."""
@@ -51,8 +50,10 @@ class DynamicEconomy(Economy[Given]):
         self._last_seen = benchmark.supervised
         self.banks.alike = not setup.parameters.banks_differ
         self.own_books = OwnBooks(self.regulator)
-        self.regulator.take_office(replace(benchmark.supervised, recession=False))
-        self.in_recession = False
+        self.background = background_of(benchmark.supervised) | {"recession": False}
+        """The fields of `Conditions` that no price moves."""
+        self._at_rest = amended(benchmark.supervised, self.background)
+        self.regulator.take_office(self._at_rest)
         self._course = course(dynamics.drivers(setup.parameters), setup.shocks, setup.seed)
         self._auctioneer = Auctioneer(market, prices, self._excess_demands)
         vars(market).update({n: v for n, v in vars(self.normal).items() if n in prices})
@@ -85,7 +86,8 @@ class DynamicEconomy(Economy[Given]):
         self.drivers = SimpleNamespace(**moved)
         self._forecaster.learn(moved)
         # The rule is judged at last period's prices, since this period's depend on the forecasts.
-        self._forecaster.hear(self.regulator, self._last_seen)
+        today = amended(self._last_seen, self.background)
+        self._forecaster.hear(self.regulator, self._at_rest, today)
 
     def forecast(self, **planned: float) -> None:
         """Fill the market's forecasts, given each of the benchmark's states as plans imply it."""
@@ -138,11 +140,11 @@ class DynamicEconomy(Economy[Given]):
     @property
     def in_recession(self) -> bool:
         """What the rule will be told next period."""
-        return self.regulator.background["recession"]
+        return self.background["recession"]
 
     @in_recession.setter
     def in_recession(self, value: bool) -> None:
-        self.regulator.background["recession"] = value
+        self.background["recession"] = value
 
     def supervised(self) -> Conditions:
         return self.own_books.conditions or self.plans.conditions

@@ -44,13 +44,13 @@ class RationalExpectations:
 
     def forecast(self, period: int, now: Array) -> Array:
         row = min(period, len(self.path) - 1)
-        return self.foreseen[row] + self.rules.transition @ (now - self.path[row])
+        return self.foreseen[row] + self.rules.transition.dot(now - self.path[row])
 
     def revised(self, period: int, expected: Array, now: Array) -> Array:
         """What was `expected` of this period, revised for news. Only the drivers of `now` count."""
         row, drivers = min(period, len(self.path) - 1), self.rules.impact.shape[1]
         updated = expected + self.path[row] - self.foreseen[max(row - 1, 0)]
-        return updated + self.rules.impact @ (now - updated)[-drivers:]
+        return updated + self.rules.impact.dot((now - updated)[-drivers:])
 
 
 class ShiftedExpectations:

@@ -1,7 +1,6 @@
 """Putting an expectations object to use, period by period."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,7 +33,7 @@ class Forecaster:
         """Take in this period's values of some of the benchmark's drivers or states."""
         raise NotImplementedError
 
-    def hear(self, regulator: Any, conditions: Conditions) -> None:
+    def hear(self, regulator: Any, normal: Conditions, today: Conditions) -> None:
         """Take in news of the rule, if it enters the forecasts."""
 
     def likely(self, period: int) -> dict[str, float]:
@@ -74,24 +73,23 @@ class RationalForecaster(Forecaster):
             rational if reading.exact else ShiftedExpectations(rational)
         )
         self._places = {name: place for place, name in enumerate(rational.names)}
-        self._forecast_places = {field: self._places[name] for name, field in self._fields.items()}
+        self._forecast_places = [(field, self._places[n]) for n, field in self._fields.items()]
         self._state, self._ahead = rational.rules.steady.copy(), rational.rules.steady
 
     def learn(self, values: Mapping[str, float]) -> None:
         for name, value in values.items():
             self._state[self._places[name]] = value
 
-    def hear(self, regulator: Any, conditions: Conditions) -> None:
+    def hear(self, regulator: Any, normal: Conditions, today: Conditions) -> None:
         """Take in how far the rule stands from the smooth one, and what has been announced.
 
         The gap that would remain in normal times is taken to last. The rest is owed to the
         conditions of the day; expecting that to last too would feed on itself.
         """
         if isinstance(self.expectations, ShiftedExpectations):
-            normal = replace(regulator.briefed(self._reading.benchmark.supervised), recession=False)
             lasting, current = (
                 float(regulator.ruling(each).total - self._reading.smooth.requirement(each))
-                for each in (normal, regulator.briefed(conditions))
+                for each in (normal, today)
             )
             self.expectations.hear(lasting, current - lasting, regulator.announced(normal))
 
@@ -101,9 +99,9 @@ class RationalForecaster(Forecaster):
 
     def post(self, period: int) -> None:
         self._ahead = self.expectations.forecast(period, self._state)
-        ahead = self._ahead.tolist()
-        for field, place in self._forecast_places.items():
-            setattr(self._market, field, ahead[place])
+        ahead, market = self._ahead.tolist(), vars(self._market)
+        for field, place in self._forecast_places:
+            market[field] = ahead[place]
 
     def advice(self) -> str:
         if self._reading.exact:

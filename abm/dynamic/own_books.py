@@ -39,7 +39,7 @@ class OwnBooks:
         if at_rest := regulator.model.period == 0:
             self._long_run = own["default_probability"]
         self.conditions = books = replace(
-            regulator.briefed(typical), **own, long_run_default_probability=self._long_run
+            typical, **own, long_run_default_probability=self._long_run
         )
         if at_rest:
             regulator.open_files(books)

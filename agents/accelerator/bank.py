@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from agents.accelerator.shares import shares_at
+from agents.accelerator.shares import book_at, shares_at
 from agents.compliant_bank import CompliantBank
 from agents.engine.columns import Column
 from agents.engine.shipped import compiled
@@ -18,6 +18,13 @@ class Claim(NamedTuple):
 
     proceeds: float
     seized: float
+
+
+class Rating(NamedTuple):
+    """Of its new loans."""
+
+    default_probability: float
+    loss_given_default: float
 
 
 class Settlement(NamedTuple):
@@ -75,6 +82,11 @@ class Bank(CompliantBank):
         """A bank that has just been closed leaves its borrowers only part of their loans."""
         leverage = self.choose_leverage()
         return Offer(leverage - (1.0 - self.open_share) * (leverage - 1.0), self.extra_cost())
+
+    def rate_borrowers(self) -> Rating:
+        given, cutoff = self.parameters, self.market.planned_cutoff
+        _, probability, loss = book_at(cutoff, given.return_sd * self.risk, given.monitoring_cost)
+        return Rating(probability, loss)
 
     def claim(self) -> Claim:
         cutoff = self.market.cutoff * self.debt_share

@@ -8,9 +8,6 @@ from scipy.special import ndtr
 from agents.accelerator.parameters import AcceleratorParameters
 from regulation.conditions import Values
 
-CUTOFF_STEP = 1e-3
-"""For the slope of a rule in the cutoff. A finer step leaves more rounding than solvers accept."""
-
 
 @dataclass(frozen=True)
 class Contract:

@@ -4,6 +4,10 @@ import math
 
 from agents.engine.compilation import law
 from agents.normal import normal_cdf, normal_density
+from agents.supervision import QUARTERS
+
+CUTOFF_STEP = 1e-3
+"""For the slope of a rule in the cutoff. A finer step leaves more rounding than solvers accept."""
 
 
 @law
@@ -19,3 +23,17 @@ def lenders_gain(cutoff: float, spread: float, monitoring_cost: float) -> float:
     """What lenders gain of each unit that a higher cutoff takes from borrowers."""
     score = math.log(cutoff) / spread + spread / 2.0
     return 1.0 - monitoring_cost * normal_density(score) / (spread * normal_cdf(-score))
+
+
+@law
+def book_at(cutoff: float, spread: float, monitoring_cost: float) -> tuple[float, float, float]:
+    """The leverage that borrowers choose with this cutoff, their yearly PD, and the LGD.
+
+    The leverage is NaN where a higher cutoff would earn the lender less: nobody chooses those.
+    """
+    lent, seized = shares_at(cutoff, spread)
+    gain = lenders_gain(cutoff, spread, monitoring_cost)
+    debt = (lent - monitoring_cost * seized) / (gain * (1.0 - lent)) if gain > 0.0 else math.nan
+    defaulting = normal_cdf(math.log(cutoff) / spread + spread / 2.0)
+    recovered = (1.0 - monitoring_cost) * seized / (cutoff * defaulting + 1e-300)
+    return 1.0 + debt, 1.0 - (1.0 - defaulting) ** QUARTERS, 1.0 - recovered

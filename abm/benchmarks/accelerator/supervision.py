@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from agents.accelerator.contract import CUTOFF_STEP, contract_at
+from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
+from agents.accelerator.shares import CUTOFF_STEP
 from agents.supervision import QUARTERS
 from regulation import Conditions, Rule
 from regulation.conditions import Values

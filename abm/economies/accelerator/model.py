@@ -1,7 +1,7 @@
 """The accelerator economy as a Mesa model."""
 
 import math
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from abm.benchmarks.accelerator import drivers, solve
 from abm.benchmarks.accelerator.steady import calibrate
@@ -14,7 +14,6 @@ from abm.setups import Setup
 from agents.accelerator import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.accelerator.market import Market
 from agents.accelerator.parameters import AcceleratorParameters
-from agents.engine.answers import Respondents
 from regulation.conditions import Values
 
 CAST = (Household, Entrepreneur, Bank, DepositInsurer, Regulator)
@@ -118,12 +117,6 @@ class AcceleratorEconomy(DynamicEconomy[AcceleratorParameters]):
 
     def gather_plans(self) -> Plans:
         return plans.gather(self)
-
-    def borrowers(self, **totals_by_bank: Any) -> Respondents:
-        """The entrepreneurs, pooled bank by bank only if their terms differ."""
-        if self.terms_differ:
-            return self.entrepreneurs.pooled(**totals_by_bank)
-        return self.entrepreneurs.pooled(**{n: float(v.sum()) for n, v in totals_by_bank.items()})
 
     def describe_books(self) -> dict[str, Values]:
         return supervision.describe_books(self)

@@ -35,7 +35,10 @@ def allot_capital(economy: "AcceleratorEconomy") -> None:
         raise NoEquilibriumError(
             f"In period {economy.period} entrepreneurs need no loans to buy all capital. {_HINT}"
         )
-    buyers = economy.borrowers(net_worth=economy.banks.borrowers_net_worth)
+    by_bank = economy.banks.borrowers_net_worth
+    buyers = economy.entrepreneurs.pooled(
+        net_worth=by_bank if economy.terms_differ else by_bank.sum()
+    )
     market.allotted_share = assets / buyers.mean("order_capital")
 
 

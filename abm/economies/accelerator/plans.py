@@ -1,5 +1,6 @@
 """What the agents would do at the prices called out, and how far that is from clearing."""
 
+from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from abm.economies.accelerator import firms
@@ -19,6 +20,7 @@ PRICES = (
     "loan_rate",
     "loans",
 )
+_prices_of = attrgetter(*PRICES)
 
 
 class Plans(NamedTuple):
@@ -37,7 +39,7 @@ class Plans(NamedTuple):
 def gather(economy: "AcceleratorEconomy") -> Plans:
     """Plans are made before any own return is drawn, so they hold what agents expect of them."""
     given, market, past = economy.parameters, economy.market, economy.past
-    if not all(getattr(market, name) > 0.0 for name in PRICES):
+    if not min(_prices_of(market)) > 0.0:
         raise FloatingPointError("Every price must be positive.")
     new_capital = firms.build_capital(given, market, past.capital)
     wholesale = firms.produce_wholesale(given, market, economy.productivity, past.capital)
@@ -45,18 +47,19 @@ def gather(economy: "AcceleratorEconomy") -> Plans:
     output, capital = wholesale / retail.dispersion, economy.old_capital + new_capital
     _look_ahead(economy, capital, retail.dispersion)
 
-    count = len(economy.entrepreneurs)
-    lenders = economy.banks.pooled(collateral=past.capital * count)
-    economy.banks.requirement_gap = economy.own_books.gaps
+    banks, count = economy.banks, len(economy.entrepreneurs)
+    lenders = banks.pooled(collateral=past.capital * count)
+    banks.requirement_gap = economy.own_books.gaps
     claims, offer = lenders.total("claim"), lenders.each("offer")
-    economy.banks.receive(offer)
+    banks.receive(offer)
     economy.terms_differ = not isinstance(offer.leverage, float)
-    planners = economy.borrowers(capital=economy.banks.collateral)
+    capital_held = banks.collateral if economy.terms_differ else past.capital * count
+    planners = economy.entrepreneurs.pooled(capital=capital_held)
     borrowers = planners.mean("plan")
     market.mean_net_worth = borrowers.net_worth
     assets = planners.mean("plan_assets")
     conditions = supervise(economy, output, borrowers.net_worth, assets)
-    lenders = economy.banks.pooled(requirement=economy.requirement * len(economy.banks))
+    lenders = banks.pooled(requirement=economy.requirement * len(banks))
     households = economy.households.pooled().mean("plan")
     values = firms.value_prices(given, market, output / households.consumption)
 

@@ -1,18 +1,13 @@
 """What the regulator is shown of the planned loans, and what it demands of them."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from agents.accelerator.contract import CUTOFF_STEP, contract_at
+from agents.accelerator.shares import CUTOFF_STEP, book_at
 from agents.supervision import QUARTERS
-from regulation.conditions import Conditions, Values
+from regulation.conditions import Conditions, Values, amended
 
 if TYPE_CHECKING:
     from abm.economies.accelerator.model import AcceleratorEconomy
-
-NEARBY = np.array([1.0, 1.0 - CUTOFF_STEP, 1.0 + CUTOFF_STEP])
-"""The planned cutoff, a slightly lower one and a slightly higher one."""
 
 
 def supervise(
@@ -23,42 +18,50 @@ def supervise(
     A larger loan makes a borrower riskier, which a rule may punish. So the regulator is also
     asked about a little less and a little more, at the same aggregates.
     """
-    market = economy.market
-    terms = contract_at(market.planned_cutoff * NEARBY, economy.parameters)
-    chosen = np.asarray(terms.leverage)
-    leverages = chosen * (assets / net_worth / chosen[0])
-    if not leverages.min() > 1.0:
-        raise FloatingPointError("Nobody would borrow on these terms.")
-    books = np.array([leverages, terms.default_rate, terms.loss_given_default]).T.tolist()
-    planned, fewer, more = shown = [
-        Conditions(
-            exposure=(leverage - 1) * net_worth,
-            default_probability=1 - (1 - default_rate) ** QUARTERS,
-            loss_given_default=loss,
-            borrower_leverage=leverage,
-            credit=assets - net_worth,
-            output=output,
-            normal_credit=economy.normal.loans,
-            normal_output=economy.normal.output,
-            productivity=economy.productivity,
-            equity_spread=QUARTERS * (market.expected_capital_return - market.deposit_rate),
-        )
-        for leverage, default_rate, loss in books
-    ]
-    economy.requirement, if_fewer, if_more = map(economy.required_ratio, shown)
-    slope = (if_more - if_fewer) / (more.need("exposure") - fewer.need("exposure"))
-    market.marginal_requirement = economy.requirement + slope * planned.need("exposure")
-    economy.banks.requirement = economy.own_books.requirements(economy.requirement)
+    given, market = economy.parameters, economy.market
+    cutoff, spread, cost = market.planned_cutoff, given.return_sd, given.monitoring_cost
+    chosen = book_at(cutoff, spread, cost)
+    scale = assets / net_worth / chosen[0]
+    planned = Conditions(
+        **_book(chosen, scale, net_worth),
+        credit=assets - net_worth,
+        output=output,
+        normal_credit=economy.normal.loans,
+        normal_output=economy.normal.output,
+        productivity=economy.productivity,
+        equity_spread=QUARTERS * (market.expected_capital_return - market.deposit_rate),
+        **economy.background,
+    )
+    fewer = _book(book_at(cutoff * (1 - CUTOFF_STEP), spread, cost), scale, net_worth)
+    more = _book(book_at(cutoff * (1 + CUTOFF_STEP), spread, cost), scale, net_worth)
+    economy.requirement = required = economy.required_ratio(planned)
+    if_fewer = economy.required_ratio(amended(planned, fewer))
+    if_more = economy.required_ratio(amended(planned, more))
+    slope = (if_more - if_fewer) / (more["exposure"] - fewer["exposure"])
+    market.marginal_requirement = required + slope * (assets - net_worth)
+    economy.banks.requirement = economy.own_books.requirements(required)
     return planned
 
 
 def describe_books(economy: "AcceleratorEconomy") -> dict[str, Values]:
-    banks, planners = economy.banks, economy.borrowers(capital=economy.banks.collateral)
-    terms = contract_at(economy.market.planned_cutoff, economy.parameters, banks.risk)
+    banks = economy.banks
+    planners = economy.entrepreneurs.pooled(capital=banks.collateral)
     assets = economy.weight * planners.total_by_bank("plan_assets")
     return {
         "exposure": assets * (1 - 1 / banks.leverage),
-        "default_probability": 1 - (1 - terms.default_rate) ** QUARTERS,
-        "loss_given_default": terms.loss_given_default,
         "borrower_leverage": banks.leverage.copy(),
+        **banks.each("rate_borrowers")._asdict(),
+    }
+
+
+def _book(terms: tuple[float, float, float], scale: float, net_worth: float) -> dict[str, Any]:
+    """`scale` is the leverage that banks allow, over what borrowers would choose."""
+    chosen, default_probability, loss = terms
+    if not (leverage := scale * chosen) > 1.0:
+        raise FloatingPointError("Nobody would borrow on these terms.")
+    return {
+        "exposure": (leverage - 1) * net_worth,
+        "default_probability": default_probability,
+        "loss_given_default": loss,
+        "borrower_leverage": leverage,
     }

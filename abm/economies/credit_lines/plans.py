@@ -74,6 +74,7 @@ def gather(economy: "CreditLinesEconomy") -> Plans:
         normal_output=economy.normal.output,
         productivity=economy.productivity,
         equity_spread=QUARTERS * market.equity_cost if given.equity_cost else None,
+        **economy.background,
     )
     bidders = economy.entrepreneurs.pooled(capital=economy.entrepreneur_capital / economy.weight)
     excess_demands = {

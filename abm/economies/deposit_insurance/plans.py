@@ -57,6 +57,7 @@ def gather(economy: "DepositInsuranceEconomy") -> Plans:
         normal_output=length * economy.normal.output,
         productivity=market.productivity,
         equity_spread=market.equity_spread,
+        **economy.background,
     )
     required = economy.required_ratio(conditions)
     excess_demands = {

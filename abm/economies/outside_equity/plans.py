@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from agents.outside_equity import bank, household
 from agents.outside_equity.supervision import supervised
-from regulation.conditions import Conditions
+from regulation.conditions import Conditions, amended
 
 if TYPE_CHECKING:
     from abm.economies.outside_equity.model import OutsideEquityEconomy
@@ -55,7 +55,8 @@ def gather(economy: "OutsideEquityEconomy") -> Plans:
     households = economy.households.pooled(consumption=economy.habits).mean("plan")
     appraisal = banks.mean("appraise")
 
-    conditions = supervised(given, price * capital, output, normal.loans, normal.output)
+    seen = supervised(given, price * capital, output, normal.loans, normal.output)
+    conditions = amended(seen, economy.background)
     required = economy.required_ratio(conditions)
     excess_demands = {
         "labour": hours / households.hours - 1,
@@ -86,5 +87,6 @@ def _incentives(appraisal: bank.Appraisal, may_slacken: bool) -> float:
 
 
 def _require_positive(*amounts: float) -> None:
-    if not all(amount > 0.0 for amount in amounts):
-        raise ArithmeticError("A price, a forecast or banks' net worth is not positive.")
+    for amount in amounts:
+        if not amount > 0.0:
+            raise ArithmeticError("A price, a forecast or banks' net worth is not positive.")
