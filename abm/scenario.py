@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, Self, get_args
 
+import networkx as nx
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from abm.catalogue import definition_of
@@ -81,6 +82,11 @@ class Scenario(FileSettings):
         for each in self.agents:
             if not (isinstance(each, type) and issubclass(each, Agent)):
                 raise InputError(f"agents holds {each!r}, but only Python can give agent classes.")
+        if not isinstance(self.network, nx.Graph | None):
+            raise InputError(
+                f"network is a {type(self.network).__name__}, but it must be a networkx graph, "
+                "from Python. For a generated network, set the parameter interbank_network."
+            )
         for role, engine in self._engines().items():
             if role not in ROLES:
                 raise unknown_name("role", role, ROLES)

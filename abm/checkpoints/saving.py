@@ -32,7 +32,7 @@ def save(model: Economy[Any], path: Path, overwrite: bool) -> None:
         "since": setup.origin.since if setup.origin.earlier_rules else 0,
         "own_agents": {each.role: each.__name__ for each in setup.agents},
         "files": stored_files(setup.files),
-        "network": stored_graph(setup.network),
+        "network": stored_graph(setup.network, model.bank_names),
         "state": state_of(model),
     }
     archive.write(path, contents, overwrite)

@@ -1,5 +1,6 @@
 """The user's own tables and graph, which a checkpoint carries so that it needs no other file."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from scipy.sparse import csr_array
 
 from abm.input_files import InputFiles
 from abm.inputs import BankFile
+from abm.markets.interbank.graphs import rows_of
 
 
 def stored_files(files: InputFiles) -> dict[str, Any]:
@@ -43,13 +45,14 @@ def files_from(stored: dict[str, Any]) -> InputFiles:
     return InputFiles(banks, exposures, stress, stored["read_from"])
 
 
-def stored_graph(graph: Any) -> dict[str, Any] | None:
+def stored_graph(graph: Any, bank_names: Sequence[Any]) -> dict[str, Any] | None:
+    """Its links are between rows, whatever its nodes are called."""
     if graph is None:
         return None
-    edges = list(graph.edges(data="weight"))
+    rows, edges = rows_of(graph, bank_names), list(graph.edges(data="weight"))
     return {
         "directed": graph.is_directed(),
-        "links": np.array([edge[:2] for edge in edges], np.int64),
+        "links": np.array([(rows[start], rows[end]) for start, end, _ in edges], np.int64),
         "weights": np.array([weight for *_, weight in edges if weight is not None], float),
     }
 

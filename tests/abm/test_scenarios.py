@@ -54,6 +54,7 @@ def test_settings_replace_a_files_parameters_one_by_one(tmp_path):
         (TEXT.replace("periods = 5", "periods = 2.5"), "periods = 2.5 is not allowed"),
         (TEXT.replace("periods = 5", 'agents = ["os.system"]'), "only Python"),
         (TEXT.replace("periods = 5", 'engine = {bank = "objects"}'), "Did you mean 'banks'"),
+        (TEXT.replace("periods = 5", 'network = "ring"'), "must be a networkx graph"),
         (TEXT.replace('["basel1"]', "[4]"), "a rule is a text"),
         (TEXT.replace("size = 1", ""), "size is missing"),
         (TEXT.replace("duration = 2", "start = 9"), "after periods = 5"),

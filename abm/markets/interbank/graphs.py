@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import networkx as nx
@@ -42,46 +42,42 @@ def from_graph(graph: nx.Graph, names_or_count: Iterable[Hashable] | int) -> csr
     An undirected edge is a loan of its weight each way, and parallel edges add up. A bank that is
     not in the graph has no links. If no edge has a weight each counts 1, ready for `fit_weights`.
     """
-    if not isinstance(graph, nx.Graph):
-        raise InputError(f"The network is a {type(graph).__name__}; give a networkx graph.")
     check_links(graph.number_of_edges() * (1 if graph.is_directed() else 2), "Give fewer edges.")
-    names = list(names_or_count) if isinstance(names_or_count, Iterable) else []
-    banks = len(names) if isinstance(names_or_count, Iterable) else names_or_count
-    if not isinstance(banks, Integral) or banks < 1:
-        raise InputError(f"The number of banks is {banks!r}; it must be a whole number above 0.")
-    rows, edges = _rows(graph, names, banks), list(graph.edges(data="weight"))
+    names = range(names_or_count) if isinstance(names_or_count, int) else list(names_or_count)
+    banks, rows, edges = len(names), rows_of(graph, names), list(graph.edges(data="weight"))
     weighted = any(weight is not None for _, _, weight in edges)
     amounts = [_loan(start, end, weight if weighted else 1.0) for start, end, weight in edges]
     lent = network(amounts, [rows[e[0]] for e in edges], [rows[e[1]] for e in edges], banks)
     return lent if graph.is_directed() else lent + lent.T
 
 
-def _listed(what: str, values: Iterable[Any], banks: int) -> list[Any]:
-    """Plain Python values, which networkx can write to any of its formats."""
-    listed = list(values) if isinstance(values, Iterable) else [values]
-    if len(listed) != banks:
-        raise InputError(
-            f"{what} has {len(listed):,} values; give one for each of {banks:,} banks."
-        )
-    return [value.item() if isinstance(value, np.generic) else value for value in listed]
-
-
-def _rows(graph: nx.Graph, names: list[Hashable], banks: int) -> dict[Hashable, int]:
+def rows_of(graph: nx.Graph, names: Sequence[Hashable]) -> dict[Hashable, int]:
+    """The bank's row for each node."""
     by_name = {name: row for row, name in enumerate(names)}
-    by_row: dict[Hashable, int] = {row: row for row in range(banks)}
+    by_row: dict[Hashable, int] = {row: row for row in range(len(names))}
     # Names may be numbers too, so one reading must serve the whole graph.
     rows = max(by_name, by_row, key=lambda known: sum(node in known for node in graph))
     times = Counter(names)
     for node in graph:
         if node not in rows:
-            named = f", or all banks' names, such as {names[0]!r}" if names else ""
+            named = "" if by_name == by_row else f", or all banks' names, such as {names[0]!r}"
             raise InputError(
                 f"The network's node {node!r} is not a bank. "
-                f"Nodes must all be rows from 0 to {banks - 1}{named}."
+                f"Nodes must all be rows from 0 to {len(names) - 1}{named}."
             )
         if rows is by_name and times[node] > 1:
             raise InputError(f"{times[node]} banks are called {node!r}; use rows as the nodes.")
     return rows
+
+
+def _listed(what: str, values: Iterable[Any], banks: int) -> list[Any]:
+    """Plain Python values, which networkx can write to any of its formats."""
+    listed = [value.item() if isinstance(value, np.generic) else value for value in values]
+    if len(listed) != banks:
+        raise InputError(
+            f"{what} has {len(listed):,} values; give one for each of {banks:,} banks."
+        )
+    return listed
 
 
 def _loan(lender: Hashable, borrower: Hashable, weight: Any) -> float:

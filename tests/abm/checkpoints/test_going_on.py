@@ -122,6 +122,11 @@ def test_with_the_users_own_graph(check, economy):
     assert len(check(economy, network=graph, parameters=risks, **settings).failures) > 0
 
 
+def test_with_a_graph_whose_nodes_are_banks_names(check):
+    graph = nx.DiGraph([("Bank 2", "Bank 1"), ("Bank 3", "Bank 2")])
+    check("system", network=graph, parameters=RISKS["system"][1], periods=3)
+
+
 def test_with_bank_files_that_are_gone(check, tmp_path):
     folder = shutil.copytree(Path(scenarios.__file__).parent / "examples", tmp_path / "inputs")
 
