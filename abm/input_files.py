@@ -68,24 +68,41 @@ class FileSettings(Settings):
                 raise unknown_name("sha256 key", key, FILE_KEYS)
         return self
 
+    @property
+    def paths(self) -> dict[str, Path]:
+        """Of the files that are named, by key."""
+        return {key: path for key in FILE_KEYS if (path := getattr(self, key))}
+
+    def file_hashes(self) -> dict[str, str]:
+        """Of the files as they are now, which must be as `sha256` says."""
+        hashes = {}
+        for key, path in self.paths.items():
+            with naming(path):
+                hashes[key] = hashlib.sha256(bytes_of(path)).hexdigest()
+                if self.sha256.get(key, hashes[key]) != hashes[key]:
+                    raise InputError(
+                        "It has changed since these results were made, so they cannot be repeated. "
+                        f"To run on it as it is now, name it with --{key.replace('_', '-')}."
+                    )
+        return hashes
+
     def read_files(self, economy: str, takes_banks: bool, stress: Limits | None) -> InputFiles:
         """`stress` is `None` in an economy that takes no stress file."""
-        paths = {key: path for key in FILE_KEYS if (path := getattr(self, key))}
         self._refuse_unusable(economy, takes_banks, stress is not None)
-        if not paths:
+        if not (hashes := self.file_hashes()):
             return InputFiles()
-        hashes = {key: self._checked_hash(key, path) for key, path in paths.items()}
         banks = exposures = table = None
         if self.banks_file:
-            how: Any = {"columns": self.columns, "decimal": self.decimal, "sheet": self.sheet}
-            banks = read_banks(self.banks_file, **how)
+            banks = read_banks(
+                self.banks_file, columns=self.columns, decimal=self.decimal, sheet=self.sheet
+            )
         if banks and self.exposures_file:
             exposures = read_exposures(self.exposures_file, banks, decimal=self.decimal)
         if stress and self.stress_file:
             table = read_stress(self.stress_file, stress, decimal=self.decimal)
             with naming(self.stress_file):
                 _require_within(table, stress)
-        keys: dict[str, Any] = {key: str(path.resolve()) for key, path in paths.items()}
+        keys: dict[str, Any] = {key: str(path.resolve()) for key, path in self.paths.items()}
         keys |= {
             key: each for key in ("decimal", "sheet", "columns") if (each := getattr(self, key))
         }
@@ -104,16 +121,6 @@ class FileSettings(Settings):
                 raise InputError(f"{key} has no meaning without a banks_file.")
         if self.decimal and not (self.banks_file or self.stress_file):
             raise InputError("decimal has no meaning without a banks_file or a stress_file.")
-
-    def _checked_hash(self, key: str, path: Path) -> str:
-        with naming(path):
-            found = hashlib.sha256(bytes_of(path)).hexdigest()
-            if self.sha256.get(key, found) != found:
-                raise InputError(
-                    "It has changed since these results were made, so they cannot be repeated. "
-                    f"To run on it as it is now, name it with --{key.replace('_', '-')}."
-                )
-        return found
 
 
 def _require_within(table: pd.DataFrame, limits: Limits) -> None:

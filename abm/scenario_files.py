@@ -7,7 +7,6 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from abm.input_files import FILE_KEYS
 from abm.inputs.files import bytes_of
 from abm.scenario import OwnText, Scenario
 from regulation.errors import InputError
@@ -51,10 +50,8 @@ def experiment_table(source: str | os.PathLike[str], name: str) -> Any:
 
 
 def _files_of(stored: Scenario, folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
-    """A file's paths start from its own folder. What it says of a replaced table is dropped."""
-    keys: dict[str, Any] = {
-        key: folder / path for key in FILE_KEYS if (path := getattr(stored, key))
-    }
+    """A file's paths start from its own folder. A table that is named again may have changed."""
+    keys: dict[str, Any] = {key: folder / path for key, path in stored.paths.items()}
     keys["sha256"] = {key: each for key, each in stored.sha256.items() if key not in settings}
     return keys | ({"banks": None} if "banks_file" in settings else {})
 

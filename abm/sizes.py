@@ -9,6 +9,10 @@ from regulation.errors import InputError
 MOST_ADAPTED_ENTREPRENEURS = 2_000_000
 
 
+class NotEnoughMemoryError(InputError):
+    """Unlike other bad input, the same may work later or on another machine."""
+
+
 class Sizes(NamedTuple):
     entrepreneurs: int
     banks: int
@@ -36,7 +40,7 @@ def require_memory(needs: dict[str, int]) -> None:
     """Refuse a run whose parts, given in bytes by description, do not fit in free memory."""
     needed, free = sum(needs.values()), psutil.virtual_memory().available
     if needed > free:
-        raise InputError(
+        raise NotEnoughMemoryError(
             f"This run needs {needed / 1e9:,.1f} GB of memory, mostly for "
             f"{max(needs, key=needs.__getitem__)}, but {free / 1e9:,.1f} GB is free."
         )

@@ -12,6 +12,7 @@ import pandas as pd
 from abm.catalogue import definition_of
 from abm.runner import Failure, Runner
 from abm.setups import Setup
+from abm.sizes import NotEnoughMemoryError
 from abm.sweeps.plan import InputsChangedError, Plan, Point
 from abm.sweeps.store import Store
 from regulation.errors import InputError
@@ -81,5 +82,5 @@ def _row(plan: Plan, job: Job, outcome: dict[str, float] | Failure) -> dict[str,
     if not isinstance(outcome, Failure):
         return outcome | row | {"failure": None, "retry": False}
     # What the machine lacked this time, it may have the next.
-    passing = isinstance(outcome.error, MemoryError | OSError) or "GB of memory" in outcome.reason
+    passing = isinstance(outcome.error, NotEnoughMemoryError | MemoryError | OSError)
     return row | {"failure": outcome.reason, "retry": outcome.lost or passing}

@@ -1,7 +1,8 @@
-"""A digest of the user's own classes, so that results from before an edit are told apart."""
+"""Digests of the user's own classes and graph, which tell results from before an edit apart."""
 
 import hashlib
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from inspect import isfunction
 from types import CodeType
 from typing import Any
@@ -22,6 +23,11 @@ def code_digest(classes: Iterable[type]) -> str:
         for piece in _pieces(each, modules, set()):
             digest.update(piece.encode())
     return digest.hexdigest()
+
+
+def graph_digest(graph: Any) -> str:
+    edges = sorted(map(repr, graph.edges(data="weight")))
+    return hashlib.sha256(repr((graph.is_directed(), edges)).encode()).hexdigest()
 
 
 def _shipped(own: type) -> set[str]:
@@ -53,13 +59,17 @@ def _parts(thing: Any, modules: set[str]) -> Iterable[Any]:
         return thing.co_code, thing.co_names, thing.co_consts
     if isinstance(thing, property):
         return [thing.fget]
+    if isinstance(thing, cached_property):
+        return [thing.func]
+    if isinstance(thing, classmethod):
+        return [thing.__func__]
     if isinstance(thing, type) and thing.__module__ in modules:
         members = [each for each in vars(thing).items() if not each[0].startswith(BOOKKEEPING)]
         return [*sorted(members, key=lambda each: each[0]), *thing.__bases__]
     if isfunction(thing) and thing.__module__ in modules:
         named = [thing.__globals__.get(name) for name in _names(thing.__code__)]
         enclosed = [cell.cell_contents for cell in thing.__closure__ or ()]
-        return [thing.__code__, thing.__defaults__, *named, *enclosed]
+        return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, *named, *enclosed]
     return [thing.__wrapped__] if callable(thing) and hasattr(thing, "__wrapped__") else []
 
 

@@ -8,16 +8,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from abm.definition import RULING_MEASURES, Measure
-from abm.experiments.manifest import manifest_of
+from abm.experiments.manifest import manifest_of, own_rules_in
 from abm.runner.tasks import release
 from abm.scenario import Scenario
 from abm.setups import Setup
 from abm.sweeps.axes import Axis, Value, flattened, read_axis
-from abm.sweeps.own_code import code_digest
+from abm.sweeps.own_code import code_digest, graph_digest
 from abm.sweeps.rule_settings import settings_of, with_settings
-from regulation.combinators.base import rules_within
 from regulation.errors import InputError, unknown_name
-from regulation.names import RULES
 
 
 class InputsChangedError(InputError):
@@ -90,9 +88,11 @@ class Plan:
             "axes": [axis.column for axis in self.axes],
             **deciding,
         }
-        rules = (type(each) for setup in self.setups.values() for each in rules_within(setup.rule))
-        if own := [*self.scenario.agents, *(each for each in rules if each not in RULES.values())]:
+        rules = own_rules_in(setup.rule for setup in self.setups.values())
+        if own := [*self.scenario.agents, *rules]:
             manifest["own_code"] = code_digest(own)
+        if self.scenario.network is not None:
+            manifest["own_network"] = graph_digest(self.scenario.network)
         text = json.dumps(manifest, sort_keys=True)
         return manifest | {"fingerprint": hashlib.sha256(text.encode()).hexdigest()}
 
@@ -103,7 +103,7 @@ class Plan:
     def _require_same_inputs(self) -> None:
         """Each choice of parameters reads the scenario's input files anew."""
         with suppress(InputError):
-            if manifest_of("", self.definition.name, self._resolve({})) == self._manifest:
+            if self.scenario.file_hashes() == self._manifest["scenario"].get("sha256", {}):
                 return
         raise InputsChangedError("An input file has changed since these runs began.")
 

@@ -33,7 +33,8 @@ class Sweep(Batch):
     @property
     def notes(self) -> list[str]:
         shown = presentation.shown_statistics(self.points, self._design.show)
-        flat = [name for name in shown if not averages.varies(self.points[name])]
+        means = self.points[shown].dropna(axis="columns", how="all")
+        flat = [name for name, each in means.items() if not averages.varies(each)]
         notes = [f"{name} is the same at every point, so it is not drawn." for name in flat]
         return notes + super().notes
 

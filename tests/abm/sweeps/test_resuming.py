@@ -4,7 +4,9 @@ import errno
 import json
 import os
 import shutil
+from types import SimpleNamespace
 
+import networkx as nx
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
@@ -16,12 +18,21 @@ from abm.sweeps import execution, store
 pytestmark = pytest.mark.usefixtures("blank_charts")
 
 OWN_RULE = """
+from functools import cached_property
 from regulation import Rule
 SCALE = {scale}
 class Scaled(Rule):
     ratio: float = 0.04
     def requirement(self, conditions):
-        return SCALE * self.ratio + {offset}
+        return SCALE * self.ratio + {offset} + self.floor() + self.margin + self.extra()
+    @classmethod
+    def floor(cls):
+        return {floor}
+    @cached_property
+    def margin(self):
+        return {margin}
+    def extra(self, *, share={share}):
+        return share
 """
 
 
@@ -78,6 +89,14 @@ def test_a_run_that_lacked_memory_is_tried_again(file, out, monkeypatch):
     assert_ends_as_if_unbroken(file, out)
 
 
+def test_a_run_that_was_refused_for_want_of_memory_is_tried_again(file, out, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=0))
+        with pytest.raises(InputError, match="All 8 runs failed"):
+            abm.sweep(file, out=out, workers=1)
+    assert_ends_as_if_unbroken(file, out)
+
+
 @pytest.mark.parametrize(
     ("change", "named"),
     [
@@ -102,16 +121,25 @@ def test_another_release_is_refused(file, out, monkeypatch):
 
 
 def test_an_edit_to_the_users_own_rule_is_noticed(file, out):
-    def rule(scale=1.0, offset=0.0):
+    numbers = {"scale": 1.0, "offset": 0.0, "floor": 0.0, "margin": 0.0, "share": 0.0}
+
+    def rule(**edits):
         module = {"__name__": "mine"}
-        exec(OWN_RULE.format(scale=scale, offset=offset), module)
+        exec(OWN_RULE.format(**numbers | edits), module)
         return module["Scaled"]()
 
     stop_after(1, file, out, rule=rule())
     stop_after(2, file, out, rule=rule())
-    for edited in (rule(scale=1.1), rule(offset=0.01)):
+    for name, number in numbers.items():
         with pytest.raises(InputError, match="differs in: own_code"):
-            abm.sweep(file, out=out, workers=1, rule=edited)
+            abm.sweep(file, out=out, workers=1, rule=rule(**{name: number + 0.01}))
+
+
+def test_another_graph_is_refused(file, out):
+    stop_after(1, file, out, network=nx.cycle_graph(4))
+    stop_after(2, file, out, network=nx.cycle_graph(4))
+    with pytest.raises(InputError, match="differs in: own_network"):
+        abm.sweep(file, out=out, workers=1, network=nx.path_graph(4))
 
 
 def test_other_results_are_left_alone(file, out):

@@ -12,8 +12,8 @@ from pytest import approx
 import abm
 from abm import InputError
 from abm.economy import Economy
+from abm.sweeps import execution
 from abm.sweeps.averages import frontier
-from abm.sweeps.plan import InputsChangedError, manifest_of
 from scenarios.cli import main
 
 SMALL = {"entrepreneurs": 200, "banks": 2, "households": 2, "periods": 6}
@@ -64,6 +64,17 @@ def test_a_failed_run_is_recorded_and_the_rest_go_on():
     assert any("1 of 2 runs failed" in note for note in found.report().notes)
     with pytest.raises(InputError, match="All 2 runs failed"):
         sweep({"rule": {"ratio": [0.8, 0.9]}}, rule="flat")
+
+
+def test_points_that_all_lack_means_are_not_called_the_same(monkeypatch):
+    summary_of = execution.summary_of
+
+    def unlucky(economy, setup):
+        return summary_of(economy, InputError("Bad luck.") if setup.seed else setup)
+
+    monkeypatch.setattr(execution, "summary_of", unlucky)
+    found = sweep({"rule": {"ratio": [0.03, 0.05]}, "replications": 2}, rule="flat")
+    assert found.report().notes[0].startswith("2 of 4 runs failed")
 
 
 def test_large_models_do_not_pile_up():
@@ -123,14 +134,18 @@ def test_a_file_imports_no_code(file, tmp_path, monkeypatch):
     assert not (tmp_path / "ran").exists()
 
 
-def test_inputs_that_change_midway_end_the_sweep(file, simulated, monkeypatch):
-    def edited(*arguments):
-        return manifest_of(*arguments) | {"inputs": bool(simulated)}
+@pytest.mark.parametrize("edit", ["cycle\n-2", "no table"])
+def test_inputs_that_change_midway_end_the_sweep(tmp_path, simulated, edit):
+    def change(task, done, total):
+        if done:
+            stress.write_text(edit)
 
-    monkeypatch.setattr("abm.sweeps.plan.manifest_of", edited)
-    with pytest.raises(InputsChangedError):
-        abm.sweep(file, workers=1)
-    assert {setup.parameters.failure_cost for setup in simulated} == {0.1}
+    stress = tmp_path / "stress.csv"
+    stress.write_text("cycle\n-1")
+    table = {"parameters": {"margin": [0.01, 0.02]}, "replications": 1}
+    with pytest.raises(InputError, match="input file has changed"):
+        abm.sweep("system", table, stress_file=stress, progress=change, workers=1, **SMALL)
+    assert [setup.parameters.margin for setup in simulated] == [0.01]
 
 
 def test_the_command_finds_its_own_folder_again(file, simulated, monkeypatch, capsys):
