@@ -4,16 +4,18 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import pandas as pd
 from pydantic import Field, field_validator, model_validator
 from scipy.sparse import csr_array
 
-from abm.inputs import BankFile, read_banks, read_exposures, read_stress
-from abm.inputs.files import bytes_of, naming
+from abm.disk import bytes_of, naming
 from regulation.errors import InputError, unknown_name
 from regulation.settings import Settings
+
+if TYPE_CHECKING:
+    from abm.inputs import BankFile
 
 FILE_KEYS = ("banks_file", "exposures_file", "stress_file")
 
@@ -25,7 +27,7 @@ Limits = Mapping[str, tuple[float, float]]
 class InputFiles:
     """Two are equal if they were read in the same way from the same bytes."""
 
-    banks: BankFile | None = None
+    banks: "BankFile | None" = None
     exposures: csr_array | None = None
     stress: pd.DataFrame | None = None
     keys: Mapping[str, Any] = field(default_factory=dict)
@@ -91,6 +93,9 @@ class FileSettings(Settings):
         self._refuse_unusable(economy, takes_banks, stress is not None)
         if not (hashes := self.file_hashes()):
             return InputFiles()
+        # Imported here because most runs read no file.
+        from abm.inputs import read_banks, read_exposures, read_stress
+
         banks = exposures = table = None
         if self.banks_file:
             banks = read_banks(

@@ -7,14 +7,15 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from abm.inputs.files import bytes_of
+from abm.disk import bytes_of, naming, require_version
 from abm.scenario import OwnText, Scenario
 from regulation.errors import InputError
 from regulation.syntax import read_phrase
 
 SCENARIO_VERSION = 1
 MANIFEST_VERSION = 1
-LARGEST_FILE = 1_000_000
+LARGEST_SCENARIO = 1_000_000
+CHECKPOINT_SUFFIX = ".checkpoint"
 EXPERIMENTS = ("sweep", "search")
 """Tables that only the command of the same name reads."""
 
@@ -31,22 +32,24 @@ def scenario_from(source: str | os.PathLike[str], **settings: Any) -> Scenario:
     settings = {key: value for key, value in settings.items() if value is not None}
     if "rules" in settings:
         settings["rules"] = _as_own(settings["rules"])
+    if names_an_economy(source):
+        return Scenario(economy=str(source)).replace(**settings)
     path = Path(source)
-    if isinstance(source, str) and source == path.stem:
-        return Scenario(economy=source).replace(**settings)
-    try:
+    with naming(path):
         stored = Scenario(**{k: v for k, v in _read(path).items() if k not in EXPERIMENTS})
         _refuse_imports(stored)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     changed = stored.replace(**_files_of(stored, path.parent, settings) | settings)
     return changed.replace(parameters=stored.parameters | changed.parameters)
 
 
 def experiment_table(source: str | os.PathLike[str], name: str) -> Any:
     """A file's table for one of `EXPERIMENTS`; empty if it has none, or is an economy's name."""
-    path = Path(source)
-    return {} if isinstance(source, str) and source == path.stem else _read(path).get(name, {})
+    return {} if names_an_economy(source) else _read(Path(source)).get(name, {})
+
+
+def names_an_economy(source: str | os.PathLike[str]) -> bool:
+    """A bare word does. Anything with a folder or a suffix is a file."""
+    return isinstance(source, str) and source == Path(source).stem
 
 
 def _files_of(stored: Scenario, folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
@@ -72,7 +75,7 @@ def _refuse_imports(stored: Scenario) -> None:
 
 
 def _read(path: Path) -> dict[str, Any]:
-    if path.suffix == ".checkpoint":
+    if path.suffix == CHECKPOINT_SUFFIX:
         raise InputError("Only run, compare and abm.resume take a checkpoint.")
     text = _text_of(path)
     try:
@@ -80,14 +83,16 @@ def _read(path: Path) -> dict[str, Any]:
     except (tomllib.TOMLDecodeError, json.JSONDecodeError, RecursionError) as error:
         kind = "JSON" if path.suffix == ".json" else "TOML"
         raise InputError(f"This is not valid {kind}: {error}.") from None
-    _require_version(values.pop("version", None), SCENARIO_VERSION, "version")
+    if "version" not in values:
+        raise InputError(f"version is missing. Begin the file with: version = {SCENARIO_VERSION}")
+    require_version("version", values.pop("version"), SCENARIO_VERSION)
     return values
 
 
 def _from_manifest(manifest: Any) -> dict[str, Any]:
     if not isinstance(manifest, dict) or not isinstance(manifest.get("scenario"), dict):
         raise InputError("This is not the manifest of a run, a comparison or a benchmark.")
-    _require_version(manifest.get("manifest_version"), MANIFEST_VERSION, "manifest_version")
+    require_version("manifest_version", manifest.get("manifest_version"), MANIFEST_VERSION)
     if manifest.get("own_classes"):
         raise InputError(
             f"These results came from classes written in Python, {manifest['own_classes']}, "
@@ -98,18 +103,8 @@ def _from_manifest(manifest: Any) -> dict[str, Any]:
     return manifest["scenario"]
 
 
-def _require_version(found: Any, newest: int, key: str) -> None:
-    if found is None:
-        raise InputError(f"{key} is missing. Begin the file with: {key} = {newest}")
-    if type(found) is not int or not 1 <= found <= newest:
-        raise InputError(
-            f"{key} = {found!r} is not allowed: this release reads version {newest}. "
-            "A higher one needs a newer bankcycle."
-        )
-
-
 def _text_of(path: Path) -> str:
-    raw = bytes_of(path, LARGEST_FILE)
+    raw = bytes_of(path, LARGEST_SCENARIO)
     # Windows editors and shells mark their encoding; anything unmarked must be UTF-8.
     marked_wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:

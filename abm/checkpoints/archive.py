@@ -2,22 +2,21 @@
 
 import json
 import os
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any
 
 from abm.checkpoints.values import Packer, unpack
-from abm.inputs.archives import ZIP
+from abm.disk import ZIP, require_version, written_whole
+from abm.scenario_files import CHECKPOINT_SUFFIX, names_an_economy
 from abm.sizes import require_memory
 from regulation.errors import InputError
 
 VERSION = 1
-SUFFIX = ".checkpoint"
 RECORD, ARRAYS = "checkpoint.json", "arrays.bin"
 LARGEST = {RECORD: 100_000_000, ARRAYS: 2_000_000_000}
 """In bytes, unpacked."""
@@ -26,10 +25,10 @@ LARGEST = {RECORD: 100_000_000, ARRAYS: 2_000_000_000}
 def is_checkpoint(source: str | os.PathLike[str]) -> bool:
     """Whether what a command was given is meant as one, and not as an economy or a scenario."""
     path = Path(source)
-    if isinstance(source, str) and source == path.stem:
+    if path.suffix == CHECKPOINT_SUFFIX:
+        return True
+    if names_an_economy(source) or not (os.access(path, os.R_OK) and path.is_file()):
         return False
-    if path.suffix == SUFFIX or not (os.access(path, os.R_OK) and path.is_file()):
-        return path.suffix == SUFFIX
     with path.open("rb") as file:
         return file.read(len(ZIP)) == ZIP
 
@@ -37,7 +36,7 @@ def is_checkpoint(source: str | os.PathLike[str]) -> bool:
 def require_place(path: Path, overwrite: bool) -> None:
     """Refuse a path that cannot take a checkpoint. Call it before long work, too."""
     if os.path.lexists(path) and path.is_dir():
-        raise InputError(f"{path} is a folder. Name a file, such as economy{SUFFIX}.")
+        raise InputError(f"{path} is a folder. Name a file, such as economy{CHECKPOINT_SUFFIX}.")
     if not (os.access(path.parent, os.W_OK | os.X_OK) and path.parent.is_dir()):
         raise InputError(f"{path} cannot be written: {path.parent} is not a writable folder.")
     if os.path.lexists(path) and not overwrite:
@@ -63,13 +62,8 @@ def write(path: Path, contents: dict[str, Any], overwrite: bool) -> None:
     require_size(RECORD, len(text))
     require_size(ARRAYS, packer.size)
     try:
-        with tempfile.TemporaryDirectory(prefix=".bankcycle-", dir=path.parent) as scratch:
-            staged = Path(scratch) / "new"
-            with staged.open("wb") as file:
-                _fill(file, text, packer)
-                file.flush()
-                os.fsync(file.fileno())
-            _move(staged, path, overwrite)
+        with written_whole(path, overwrite=overwrite) as file:
+            _fill(file, text, packer)
     except OSError as error:
         raise InputError(f"Nothing was written to {path}: {error.strerror}.") from None
 
@@ -82,11 +76,7 @@ def read(path: Path) -> dict[str, Any]:
             if RECORD not in archive.namelist():
                 raise InputError(f"This is not a bankcycle checkpoint: it has no {RECORD}.")
             record = json.loads(_member(archive, RECORD))
-            if (found := record["checkpoint_version"]) not in range(1, VERSION + 1):
-                raise InputError(
-                    f"It has checkpoint_version = {found!r}, but this release reads version "
-                    f"{VERSION}. A higher one needs a newer bankcycle."
-                )
+            require_version("checkpoint_version", record["checkpoint_version"], VERSION)
             return unpack(record, _member(archive, ARRAYS))
 
 
@@ -106,7 +96,7 @@ def blaming(path: Path) -> Iterator[None]:
         raise InputError(f"{path} is cut short or damaged ({error}).") from None
 
 
-def _fill(file: BinaryIO, text: bytes, packer: Packer) -> None:
+def _fill(file: IO[bytes], text: bytes, packer: Packer) -> None:
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, pieces in (
             (RECORD, [text]),
@@ -114,16 +104,6 @@ def _fill(file: BinaryIO, text: bytes, packer: Packer) -> None:
         ):
             with archive.open(name, "w") as member:
                 member.writelines(pieces)
-
-
-def _move(staged: Path, path: Path, overwrite: bool) -> None:
-    if not overwrite:
-        try:
-            os.link(staged, path)  # unlike a rename, it fails if another has come first
-            return
-        except OSError:  # or if the disk has no links
-            require_place(path, overwrite)
-    staged.replace(path)
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> bytes:

@@ -10,7 +10,6 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from abm.input_files import InputFiles
-from abm.inputs import BankFile
 from abm.markets.interbank.graphs import rows_of
 
 
@@ -34,6 +33,8 @@ def stored_files(files: InputFiles) -> dict[str, Any]:
 def files_from(stored: dict[str, Any]) -> InputFiles:
     banks = exposures = stress = None
     if found := stored.get("banks"):
+        from abm.inputs import BankFile  # most runs never load the readers
+
         table, left_out = pd.DataFrame(found["table"]), pd.DataFrame(found["left_out"])
         banks = BankFile(table, found["notes"], left_out, Path(found["path"]), found["sha256"])
     if lent := stored.get("exposures"):

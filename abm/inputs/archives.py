@@ -6,10 +6,8 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from abm.inputs.sheet import LARGEST_FILE
+from abm.disk import LARGEST_FILE, read_at_most
 from regulation.errors import InputError
-
-ZIP = b"PK\x03\x04"
 
 
 @contextmanager
@@ -28,7 +26,7 @@ def only_csv(raw: bytes) -> bytes:
         names = [
             name
             for name in archive.namelist()
-            if name.lower().endswith(".csv") and not name.startswith("__MACOSX")
+            if name.lower().endswith((".csv", ".tsv")) and not name.startswith("__MACOSX")
         ]
         if len(names) != 1:
             raise InputError(
@@ -36,7 +34,4 @@ def only_csv(raw: bytes) -> bytes:
                 "Save the table as one CSV file."
             )
         with archive.open(names[0]) as file:
-            unpacked = file.read(LARGEST_FILE + 1)
-    if len(unpacked) > LARGEST_FILE:
-        raise InputError(f"It may have at most {LARGEST_FILE:,} bytes.")
-    return unpacked
+            return read_at_most(file, LARGEST_FILE)

@@ -10,11 +10,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from abm.disk import bytes_of, naming
 from abm.inputs.balance_sheets import Bank, Found, LeftOut, checked, require_distinct
 from abm.inputs.bank_columns import LABELS, SYNONYMS, find_layout, holds_banks, listed
 from abm.inputs.bank_rows import banks_in_rows
 from abm.inputs.eba import banks_in_eba, eba_header
-from abm.inputs.files import bytes_of, naming, sheet_of
+from abm.inputs.files import sheet_of
 from abm.inputs.numbers import DecimalMark
 from abm.inputs.sheet import Sheet
 from regulation.errors import InputError

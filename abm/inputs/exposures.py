@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import csr_array
 
+from abm.disk import bytes_of, naming
 from abm.inputs.balance_sheets import ROUNDING
 from abm.inputs.banks import BankFile
 from abm.inputs.exposure_layouts import Claim, find_claims, header_of
-from abm.inputs.files import bytes_of, naming, sheet_of
+from abm.inputs.files import sheet_of
 from abm.inputs.numbers import DecimalMark, Numbers
 from abm.inputs.sheet import Cell
 

@@ -1,26 +1,15 @@
 """Opening a table, whose format is told by its content and not by its name."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable
 
+from abm.disk import bytes_of, naming
 from abm.inputs.parquet import parquet_sheet
-from abm.inputs.sheet import LARGEST_FILE, Sheet
+from abm.inputs.sheet import Sheet
 from abm.inputs.text import text_sheet
 from abm.inputs.workbooks import workbook_kind, workbook_sheet
 from regulation.errors import InputError
 
-
-def bytes_of(path: Path, largest: int | None = None) -> bytes:
-    largest = largest or LARGEST_FILE
-    try:
-        with path.open("rb") as file:
-            raw = file.read(largest + 1)
-    except OSError as error:
-        raise InputError(f"It cannot be read: {error.strerror}.") from None
-    if len(raw) > largest:
-        raise InputError(f"It may have at most {largest:,} bytes.")
-    return raw
+__all__ = ["bytes_of", "naming", "sheet_of"]
 
 
 def sheet_of(raw: bytes, fits: Callable[[Sheet], bool], name: str | None = None) -> Sheet:
@@ -34,12 +23,3 @@ def sheet_of(raw: bytes, fits: Callable[[Sheet], bool], name: str | None = None)
     if not sheet.rows:
         raise InputError("It is empty.")
     return sheet
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before any complaint about it."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None

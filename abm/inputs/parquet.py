@@ -24,8 +24,11 @@ def parquet_sheet(raw: bytes) -> Sheet:
 
 def _records(file: Any) -> Iterator[Sequence[object]]:
     about, schema = file.metadata, file.schema_arrow
-    packed = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
-    require_size(about.num_rows, about.num_rows * about.num_columns, packed)
+    require_size(
+        rows=about.num_rows,
+        cells=about.num_rows * about.num_columns,
+        unpacked_bytes=sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups)),
+    )
     # pandas stores its index last, where a reader of the table sees it first.
     index = (schema.pandas_metadata or {}).get("index_columns", [])
     names = schema.names
@@ -34,7 +37,7 @@ def _records(file: Any) -> Iterator[Sequence[object]]:
     unpacked = 0
     for batch in file.iter_batches(batch_size=512):
         unpacked += batch.nbytes
-        require_size(0, 0, unpacked)
+        require_size(unpacked_bytes=unpacked)
         yield from zip(*(_values(batch.column(at)) for at in order), strict=True)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from regulation.errors import InputError
 
-LARGEST_FILE, LARGEST_UNPACKED = 50_000_000, 100_000_000
+LARGEST_UNPACKED = 100_000_000
 MOST_ROWS, MOST_CELLS = 1_048_576, 5_000_000
 _INVISIBLE = re.compile("[\0-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\ufeff]")
 
@@ -85,7 +85,7 @@ def letters(column: int) -> str:
     return (letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
-def require_size(rows: int, cells: int, unpacked_bytes: int = 0) -> None:
+def require_size(*, rows: int = 0, cells: int = 0, unpacked_bytes: int = 0) -> None:
     for size, limit, unit in (
         (unpacked_bytes, LARGEST_UNPACKED, "bytes when unpacked"),
         (rows, MOST_ROWS, "rows"),

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from abm.disk import bytes_of, naming
 from abm.inputs.dates import is_date, month_of
-from abm.inputs.files import bytes_of, naming, sheet_of
+from abm.inputs.files import sheet_of
 from abm.inputs.headings import HEADER_WITHIN, key_of, only_column, require_width, rows_under
 from abm.inputs.numbers import DecimalMark, Numbers
 from abm.inputs.sheet import Cell, Row, Sheet

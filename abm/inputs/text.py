@@ -4,7 +4,8 @@ import csv
 import re
 from collections import Counter
 
-from abm.inputs.archives import ZIP, only_csv
+from abm.disk import ZIP
+from abm.inputs.archives import only_csv
 from abm.inputs.encodings import decoded
 from abm.inputs.sheet import Row, Sheet, require_size, row_of
 from regulation.errors import InputError
@@ -16,11 +17,11 @@ _DECLARED = re.compile(r'"?sep=(.)"?[\t;, ]*', re.IGNORECASE)
 
 def text_sheet(raw: bytes) -> Sheet:
     text, encoding = decoded(only_csv(raw) if raw.startswith(ZIP) else raw)
-    require_size(max(text.count("\n"), text.count("\r") // 2), 0)
+    require_size(rows=max(text.count("\n"), text.count("\r") // 2))
     lines = re.split(r"\r{0,3}\n|\r", re.sub("[\x1a\ufeff]", "", text))
     declared = _DECLARED.fullmatch(lines[0])
     separator = declared[1] if declared and declared[1] != '"' else _separator(lines)
-    require_size(len(lines) - 1, text.count(separator))
+    require_size(rows=len(lines) - 1, cells=text.count(separator))
     between = SEPARATORS.get(separator, repr(separator))
     description = f"text in {encoding}, with {between} between cells"
     return Sheet(_rows(lines, separator, hidden=1 if declared else 0), description, separator)

@@ -5,7 +5,8 @@ import re
 from collections.abc import Callable
 from xml.parsers.expat import ExpatError
 
-from abm.inputs.archives import ZIP, opened
+from abm.disk import ZIP
+from abm.inputs.archives import opened
 from abm.inputs.extents import ods_extent, xlsx_extent
 from abm.inputs.sheet import Sheet, require_size, row_of
 from regulation.errors import InputError, unknown_name
@@ -27,7 +28,7 @@ def workbook_sheet(raw: bytes, kind: str, fits: Callable[[Sheet], bool], name: s
 
     def read(title: str) -> Sheet:
         records = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-        require_size(len(records), sum(map(len, records)))
+        require_size(rows=len(records), cells=sum(map(len, records)))
         rows = [row_of(number, values) for number, values in enumerate(records, 1)]
         description = f"sheet {title!r} of an {kind} workbook"
         return Sheet([row for row in rows if row.cells], description, None, has_percent)
@@ -53,7 +54,7 @@ def _survey(raw: bytes, kind: str) -> bool:
     """Refuse a workbook too large to unpack, and say whether it formats any cell as a percent."""
     has_percent, cells = False, 0
     with opened(raw) as archive:
-        require_size(0, 0, sum(part.file_size for part in archive.infolist()))
+        require_size(unpacked_bytes=sum(part.file_size for part in archive.infolist()))
         for part in archive.infolist():
             with archive.open(part) as file:
                 content = file.read(part.file_size)
@@ -63,7 +64,7 @@ def _survey(raw: bytes, kind: str) -> bool:
                 cells += xlsx_extent(content)
             elif part.filename == "content.xml":
                 cells += ods_extent(content)
-            require_size(0, cells)
+            require_size(cells=cells)
     return has_percent
 
 

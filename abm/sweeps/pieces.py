@@ -1,8 +1,6 @@
 """Files of finished runs: Parquet, each written whole or not at all."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,24 +8,18 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from abm.disk import written_whole
 from regulation.errors import InputError
 
 STORE_VERSION = 1
-UNFINISHED = ".unfinished"
 
 
-def write_whole(path: Path, contents: bytes) -> None:
-    aside = path.with_name(path.name + UNFINISHED)
+def write_file(path: Path, contents: bytes) -> None:
     try:
         path.parent.mkdir(exist_ok=True)
-        with aside.open("wb") as file:
+        with written_whole(path, overwrite=True) as file:
             file.write(contents)
-            file.flush()
-            os.fsync(file.fileno())
-        aside.replace(path)
     except OSError as error:
-        with suppress(OSError):
-            aside.unlink()
         raise InputError(
             f"{path} cannot be written: {error.strerror}. The runs stored so far are unharmed, "
             "and the same command goes on from them."
@@ -38,7 +30,7 @@ def write_piece(path: Path, runs: pa.Table, fingerprint: str) -> None:
     marks = {"store_version": str(STORE_VERSION), "fingerprint": fingerprint}
     contents = pa.BufferOutputStream()
     pq.write_table(runs.replace_schema_metadata(marks), contents, write_page_checksum=True)
-    write_whole(path, contents.getvalue().to_pybytes())
+    write_file(path, contents.getvalue().to_pybytes())
 
 
 def read_piece(path: Path, fingerprint: str) -> pa.Table:
@@ -49,11 +41,9 @@ def read_piece(path: Path, fingerprint: str) -> pa.Table:
         runs = file.read(use_threads=False)
     except (pa.ArrowException, OSError, ValueError):
         raise InputError(f"{path} is cut short or damaged. {remedy}") from None
-    marks = runs.schema.metadata or {}
-    if marks.get(b"fingerprint") != fingerprint.encode():
+    # The plan that gives the fingerprint has had its version checked.
+    if (runs.schema.metadata or {}).get(b"fingerprint") != fingerprint.encode():
         raise InputError(f"{path} does not belong with these results. {remedy}")
-    if marks.get(b"store_version") != str(STORE_VERSION).encode():
-        raise InputError(f"{path} is not of version {STORE_VERSION}. It needs a newer bankcycle.")
     return runs
 
 

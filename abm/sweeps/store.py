@@ -1,7 +1,7 @@
 """Keeping runs as they finish, in a folder that one scenario owns."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow as pa
 from filelock import FileLock, Timeout
 
+from abm.disk import UNFINISHED
 from abm.output.folder import MANIFEST, PAGE, require_room
 from abm.output.manifests import read_manifest
 from abm.sweeps import pieces
@@ -61,7 +62,8 @@ class Store:
         if self.folder is not None and (parts := list((self.folder / PARTS).glob("*"))):
             whole = pa.Table.from_pandas(runs, preserve_index=False)
             pieces.write_piece(self.folder / RUNS, whole, self._fingerprint)
-            _remove([each for each in parts if each.suffix in (".parquet", pieces.UNFINISHED)])
+            _remove(each for each in parts if each.suffix in (".parquet", UNFINISHED))
+            _remove(self.folder.glob(f".bankcycle-*{UNFINISHED}"))
             with suppress(OSError):
                 (self.folder / PARTS).rmdir()
         return runs
@@ -92,7 +94,7 @@ def open_store(folder: Path | None, manifest: Mapping[str, Any]) -> Iterator[Sto
         _require_own(folder, manifest)  # another may have come and gone
         if not (folder / PLAN).exists():
             plan = {"store_version": pieces.STORE_VERSION, **manifest}
-            pieces.write_whole(folder / PLAN, (json.dumps(plan, indent=2) + "\n").encode())
+            pieces.write_file(folder / PLAN, (json.dumps(plan, indent=2) + "\n").encode())
         yield Store(folder, manifest)
     finally:
         lock.release()
@@ -136,7 +138,7 @@ def _files(folder: Path) -> list[Path]:
     return [each for each in found if each.exists()]
 
 
-def _remove(files: list[Path]) -> None:
+def _remove(files: Iterable[Path]) -> None:
     for each in files:
         with suppress(OSError):
             each.unlink()

@@ -78,6 +78,14 @@ def test_every_other_format_gives_the_same_table(save, form, rows):
     assert_frame_equal(read_banks(save(rows, form)).table, BANKS, check_exact=True)
 
 
+@pytest.mark.parametrize(("name", "separator"), [("banks.csv", ","), ("banks.tsv", "\t")])
+def test_zipped_text_gives_the_same_table(save, name, separator):
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("readme.txt", "Invented banks")
+        archive.writestr(name, written(separator))
+    assert_frame_equal(read_banks(save(file.getvalue())).table, BANKS, check_exact=True)
+
+
 def test_the_notes_say_how_the_file_was_read(save):
     banks = read_banks(save(TEXTS["windows"]))
     for fact in ("cp1252 (a guess", "semicolons", "mark is a comma", "assets from C (assets)"):
