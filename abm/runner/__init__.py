@@ -1,6 +1,6 @@
 """Running many independent tasks: in this process, in local ones, or on a Dask cluster."""
 
-from abm.runner.pool import Runner, results_in_order, run_all
+from abm.runner.pool import Runner, results_in_order
 from abm.runner.tasks import Failure
 
-__all__ = ["Failure", "Runner", "results_in_order", "run_all"]
+__all__ = ["Failure", "Runner", "results_in_order"]

@@ -2,9 +2,8 @@
 
 import pickle
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import closing
 from itertools import islice
 from typing import Any, Self, TypeVar
 
@@ -38,7 +37,7 @@ class Runner:
     """
 
     def __init__(
-        self, workers: int | str | None = None, scheduler: str | None = None, most: int = 1024
+        self, workers: int | str | None = None, scheduler: str | None = None, *, most: int
     ) -> None:
         where = _Where(workers=workers, scheduler=scheduler)  # type: ignore[arg-type]
         if where.workers and where.scheduler:
@@ -69,18 +68,6 @@ class Runner:
             yield from _feed(self._workers, enumerate(pack((function, task)) for task in tasks))
 
 
-def run_all(
-    function: Callable[[Task], Answer],
-    tasks: Iterable[Task],
-    *,
-    workers: int | str | None = None,
-    scheduler: str | None = None,
-) -> Iterator[tuple[int, Answer | Failure]]:
-    """`Runner.run` for a single batch. The workers end when the iterator does, or is closed."""
-    with Runner(workers, scheduler, len(tasks) if isinstance(tasks, Sized) else 1024) as runner:
-        yield from runner.run(function, tasks)
-
-
 def results_in_order(
     function: Callable[[Task], Answer],
     tasks: Sequence[Task],
@@ -92,9 +79,8 @@ def results_in_order(
 ) -> list[Answer]:
     """Every task's result, for work that needs them all: the first failure is raised."""
     results: dict[int, Answer] = {}
-    finishing: Any = run_all(function, tasks, workers=workers, scheduler=scheduler)
-    with closing(finishing):
-        for index, result in finishing:
+    with Runner(workers, scheduler, most=len(tasks)) as runner:
+        for index, result in runner.run(function, tasks):
             if isinstance(result, Failure):
                 raise result.error
             results[index] = result

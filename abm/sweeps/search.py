@@ -133,7 +133,7 @@ def search(
     manifest = plan.manifest("search", keys, sampler=f"scipy {version('scipy')}")
     folder, each = folder_for(out, manifest), objective.replications
     busiest = max(objective.population * each, 2 * objective.fresh_replications)
-    with Runner(workers, scheduler, busiest) as runner, open_store(folder, manifest) as store:
+    with Runner(workers, scheduler, most=busiest) as runner, open_store(folder, manifest) as store:
         trials = Trials(plan, objective, runner, store, progress)
         winner, means = trials.best()
         if objective.excess(means) > 0 or objective.loss(means) == math.inf:

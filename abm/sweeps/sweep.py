@@ -83,7 +83,7 @@ def sweep(
     sampler = {"sampler": f"scipy {version('scipy')}"} if design.points else {}
     manifest = plan.manifest("sweep", keys, **sampler)
     folder = folder_for(out, manifest)
-    with Runner(workers, scheduler, total) as runner, open_store(folder, manifest) as store:
+    with Runner(workers, scheduler, most=total) as runner, open_store(folder, manifest) as store:
         done = set(finished(store.runs())["run"])
         jobs = (
             Job(number * each + replication, number, point, replication)

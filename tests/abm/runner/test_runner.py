@@ -15,7 +15,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from abm import InputError
-from abm.runner import Failure, cluster, results_in_order, run_all
+from abm.runner import Failure, Runner, cluster, results_in_order
 from agents.relationship import Bank
 
 UNGUARDED_SCRIPT = """
@@ -43,16 +43,22 @@ assert results_in_order(capital, [1, 2], workers=2) == [capital(1), capital(2)]
 """
 ENDLESS_SCRIPT = """
 import signal, time
-from abm.runner import run_all
+from abm.runner import Runner
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 
 try:
-    for _ in run_all(time.sleep, [0, 600, 600, 600], workers=2):
-        print("running", flush=True)
+    with Runner(2, most=4) as runner:
+        for _ in runner.run(time.sleep, [0, 600, 600, 600]):
+            print("running", flush=True)
 except KeyboardInterrupt:
     pass
 """
+
+
+def run_all(function, tasks, **where):
+    with Runner(**where, most=2) as runner:
+        yield from runner.run(function, tasks)
 
 
 def reciprocal(number):
