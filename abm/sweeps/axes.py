@@ -30,6 +30,12 @@ class Axis:
     def column(self) -> str:
         return f"{self.group}.{self.name}"
 
+    def as_given(self) -> dict[str, Value] | list[Value]:
+        """What `read_axis` would make it from."""
+        if self.continuous:
+            return {"from": self.values[0], "to": self.values[1]}
+        return list(self.values)
+
     def at(self, position: float) -> Value:
         """The value that lies this far along, from 0 to 1."""
         if not self.continuous:

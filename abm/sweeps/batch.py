@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -40,11 +40,15 @@ class Batch(Result):
             folder, overwrite=overwrite
         )
 
-    def kept(self) -> Self:
-        """With its report written beside the stored runs, if there are any."""
-        if self.folder is not None:
-            self.report().save(self.folder, overwrite=True)
-        return self
-
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self._plan.definition.name}: {len(self.runs):,} runs>"
+
+
+Found = TypeVar("Found", bound=Batch)
+
+
+def reported(batch: Found) -> Found:
+    """With its report written beside the stored runs, if there are any."""
+    if batch.folder is not None:
+        batch.report().save(batch.folder, overwrite=True)
+    return batch

@@ -40,6 +40,8 @@ def frontier_charts(plan: Plan, points: pd.DataFrame) -> list[Chart]:
 def maps(plan: Plan, points: pd.DataFrame, shown: Sequence[str]) -> list[Chart]:
     """A heat map for each rule and pair of axes; lines for the rules that have only one axis."""
     charts, shown = [], [name for name in shown if varies(points[name])]
+    if not shown:
+        return []
     by_rule = {str(rule): rows for rule, rows in points.groupby("rule", sort=False)}
     varied = {rule: [a for a in plan.axes_of(rule) if len(a.values) > 1] for rule in by_rule}
     for axis in plan.axes:
@@ -54,7 +56,7 @@ def maps(plan: Plan, points: pd.DataFrame, shown: Sequence[str]) -> list[Chart]:
         caption = f"A cell is the mean of its points, whatever their {others}. " * bool(others)
         caption += "A blank cell has a failed run, or no point."
         charts.append(Chart(f"{rule}, by {across.name} and {up.name}", panels, caption))
-    return charts if shown else []
+    return charts
 
 
 def trials_chart(

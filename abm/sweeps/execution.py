@@ -2,7 +2,7 @@
 
 import gc
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import count
 from typing import Any, NamedTuple
@@ -59,8 +59,7 @@ def carry_out(
             except InputError as error:  # values that are allowed apart, but not together
                 yield error
 
-    simulate: Callable[[Any], dict[str, float]] = partial(summary_of, plan.definition.name)
-    for position, outcome in runner.run(simulate, setups()):
+    for position, outcome in runner.run(partial(summary_of, plan.definition.name), setups()):
         row = _row(plan, waiting.pop(position), outcome)
         store.add(row)
         yield row

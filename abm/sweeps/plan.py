@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from importlib.metadata import version
 from typing import Any, NamedTuple
 
 from abm.definition import RULING_MEASURES, Measure
@@ -74,20 +75,19 @@ class Plan:
             if name not in known:
                 raise unknown_name("statistic", name, known)
 
-    def manifest(self, command: str, table: dict[str, Any], **deciding: Any) -> dict[str, Any]:
-        """Its fingerprint covers all that decides the results, `deciding` included."""
+    def manifest(self, command: str, keys: Mapping[str, Any], *, sampled: bool) -> dict[str, Any]:
+        """Its fingerprint covers all that decides the results. `keys` leaves out the axes."""
+        table = dict(keys)
         for axis in self.axes:
-            ends = dict(zip(("from", "to"), axis.values, strict=False))
-            table[axis.group] = table.get(axis.group, {}) | {
-                axis.name: ends if axis.continuous else list(axis.values)
-            }
+            table.setdefault(axis.group, {})[axis.name] = axis.as_given()
         manifest = self._manifest | {
             "command": command,
             "version": release(),
             "scenario": self._manifest["scenario"] | {command: table},
             "axes": [axis.column for axis in self.axes],
-            **deciding,
         }
+        if sampled:
+            manifest["sampler"] = f"scipy {version('scipy')}"
         rules = own_rules_in(setup.rule for setup in self.setups.values())
         if own := [*self.scenario.agents, *rules]:
             manifest["own_code"] = code_digest(own)

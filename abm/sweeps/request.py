@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import Field
@@ -55,9 +54,3 @@ def require_few_enough(runs: int) -> None:
             f"This would take {runs:,} runs, but the limit is {MOST_RUNS:,}. "
             "Take fewer points or replications."
         )
-
-
-def folder_for(out: str | os.PathLike[str] | None, manifest: Mapping[str, Any]) -> Path | None:
-    if out is None:
-        return None
-    return Path(os.fspath(out).replace(FINGERPRINT, manifest["fingerprint"][:8]))

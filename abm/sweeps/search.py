@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
@@ -14,11 +13,11 @@ from abm.output.report import Report, records
 from abm.progress import Progress, silently
 from abm.runner import Runner
 from abm.sweeps import averages, charts, presentation
-from abm.sweeps.batch import Batch
+from abm.sweeps.batch import Batch, reported
 from abm.sweeps.execution import require_a_success
 from abm.sweeps.objective import Objective
 from abm.sweeps.plan import Plan, Point
-from abm.sweeps.request import folder_for, read_source, require_few_enough
+from abm.sweeps.request import read_source, require_few_enough
 from abm.sweeps.store import open_store
 from abm.sweeps.trials import Trials
 from regulation.errors import InputError
@@ -130,10 +129,10 @@ def search(
     plan = Plan(scenario, {}, objective.rule)
     plan.require_statistics(objective.statistics)
     keys = objective.model_dump(exclude={"rule"}, exclude_none=True)
-    manifest = plan.manifest("search", keys, sampler=f"scipy {version('scipy')}")
-    folder, each = folder_for(out, manifest), objective.replications
+    manifest = plan.manifest("search", keys, sampled=True)
+    each = objective.replications
     busiest = max(objective.population * each, 2 * objective.fresh_replications)
-    with Runner(workers, scheduler, most=busiest) as runner, open_store(folder, manifest) as store:
+    with Runner(workers, scheduler, most=busiest) as runner, open_store(out, manifest) as store:
         trials = Trials(plan, objective, runner, store, progress)
         winner, means = trials.best()
         if objective.excess(means) > 0 or objective.loss(means) == math.inf:
@@ -148,4 +147,4 @@ def search(
         runs = store.gather()
         if len(runs) < objective.most_runs:  # a point that comes up twice runs once
             progress("runs", len(runs), len(runs))
-        return Search(runs, manifest, folder, plan, objective, winner).kept()
+        return reported(Search(runs, manifest, store.folder, plan, objective, winner))

@@ -1,6 +1,7 @@
 """Keeping runs as they finish, in a folder that one scenario owns."""
 
 import json
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,6 +16,7 @@ from abm.disk import UNFINISHED
 from abm.output.folder import MANIFEST, PAGE, require_room
 from abm.output.manifests import read_manifest
 from abm.sweeps import pieces
+from abm.sweeps.request import FINGERPRINT
 from regulation.errors import InputError
 
 PLAN, RUNS, PARTS, LOCK = "plan.json", "runs.parquet", "parts", ".lock"
@@ -75,11 +77,12 @@ class Store:
 
 
 @contextmanager
-def open_store(folder: Path | None, manifest: Mapping[str, Any]) -> Iterator[Store]:
+def open_store(out: str | os.PathLike[str] | None, manifest: Mapping[str, Any]) -> Iterator[Store]:
     """The folder is locked meanwhile. The system lifts the lock if this process dies."""
-    if folder is None:
+    if out is None:
         yield Store(None, manifest)
         return
+    folder = Path(os.fspath(out).replace(FINGERPRINT, manifest["fingerprint"][:8]))
     require_room(folder, overwrite=True)
     _require_own(folder, manifest)
     lock = FileLock(folder / LOCK)

@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
@@ -13,11 +12,11 @@ from abm.output.report import Report, records
 from abm.progress import Progress, silently
 from abm.runner import Runner
 from abm.sweeps import averages, charts, presentation
-from abm.sweeps.batch import Batch
+from abm.sweeps.batch import Batch, reported
 from abm.sweeps.design import Design
 from abm.sweeps.execution import Job, carry_out, finished, require_a_success
 from abm.sweeps.plan import Plan
-from abm.sweeps.request import folder_for, read_source, require_few_enough
+from abm.sweeps.request import read_source, require_few_enough
 from abm.sweeps.store import open_store
 
 
@@ -80,10 +79,8 @@ def sweep(
     require_few_enough(total)
     plan.require_statistics(design.show)
     keys = design.model_dump(include={"method", "points", "replications"}, exclude_none=True)
-    sampler = {"sampler": f"scipy {version('scipy')}"} if design.points else {}
-    manifest = plan.manifest("sweep", keys, **sampler)
-    folder = folder_for(out, manifest)
-    with Runner(workers, scheduler, most=total) as runner, open_store(folder, manifest) as store:
+    manifest = plan.manifest("sweep", keys, sampled=design.method == "sobol")
+    with Runner(workers, scheduler, most=total) as runner, open_store(out, manifest) as store:
         done = set(finished(store.runs())["run"])
         jobs = (
             Job(number * each + replication, number, point, replication)
@@ -98,4 +95,4 @@ def sweep(
                 progress(task, count, total)
         runs = store.gather()
         require_a_success(runs)
-        return Sweep(runs, manifest, folder, plan, design).kept()
+        return reported(Sweep(runs, manifest, store.folder, plan, design))

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import NonlinearConstraint, differential_evolution
 
 from abm.progress import Progress
 from abm.runner import Runner
@@ -36,6 +35,8 @@ class Trials:
 
     def best(self) -> tuple[Point, dict[str, float]]:
         """The winner and its means. If none meets the limits, that which comes nearest."""
+        from scipy.optimize import NonlinearConstraint, differential_evolution  # slow to load
+
         objective, size = self._objective, len(self._plan.axes)
 
         def judged(score: Any, positions: NDArray[np.float64]) -> NDArray[np.float64]:
