@@ -28,8 +28,8 @@ class Books(NamedTuple):
 
 
 class Cascade:
-    def __init__(self, lent: csc_array, scale: float, books: Books) -> None:
-        self.lent, self.scale, self.books = lent, scale, books
+    def __init__(self, lent: csc_array, books: Books) -> None:
+        self.lent, self.books = lent, books
         size = np.abs(books.outside_assets) + books.lending
         self.negligible = SYSTEM_ROUNDING * size.sum()
         self.rounding = OWN_ROUNDING * size + self.negligible
@@ -59,7 +59,7 @@ class Cascade:
                 gap, before = owed - recovered, self.unpaid[debtors]
                 unpaid = np.maximum(np.minimum(gap, owed) * (gap > rounding) / owed, before)
                 self.unpaid[debtors] = unpaid
-                self.losses = columns @ (self.scale * self.unpaid[chosen])
+                self.losses = columns @ self.unpaid[chosen]
                 falling = standing & (self.losses > self.buffer)
                 if falling.any() or ((unpaid - before) * owed).sum() <= self.negligible:
                     return falling
@@ -68,9 +68,9 @@ class Cascade:
     def _solve_circles(self) -> None:
         """Jump to where the passes would end, if those who still pay in full went on doing so."""
         books, short = self.books, np.flatnonzero(self.unpaid)
-        claims = books.interbank_recovery * self.scale * self.lent[short]
+        claims = books.interbank_recovery * self.lent[short]
         certain = books.realised[short] + claims @ (self.unpaid == 0)
         shares = claims[:, short] @ diags_array(1.0 / books.owed[short])
         paid = circular_payments(shares.tocsr(), certain, self.rounding[short])
         self.unpaid[short] = np.clip(1.0 - paid / books.owed[short], self.unpaid[short], 1.0)
-        self.losses = self.lent @ (self.scale * self.unpaid)
+        self.losses = self.lent @ self.unpaid

@@ -50,9 +50,8 @@ class Clearing:
         outside_recovery: float = 1.0,
         interbank_recovery: float = 1.0,
         failing: ArrayLike | None = None,
-        scale: float = 1.0,
     ) -> Cleared:
-        """Settle every debt at once, with all exposures multiplied by `scale`.
+        """Settle every debt at once.
 
         A bank in default realises `outside_recovery` (alpha) of its outside assets and
         `interbank_recovery` (beta) of what other banks pay it. Negative outside assets count in
@@ -62,15 +61,15 @@ class Clearing:
         banks = self._lending.size
         assets = per_bank("outside_assets", outside_assets, banks, signed=True)
         debts = per_bank("outside_debts", outside_debts, banks)
-        _check_settings(outside_recovery, interbank_recovery, scale)
-        lending, borrowing = scale * self._lending, scale * self._borrowing
+        _require_shares(outside_recovery=outside_recovery, interbank_recovery=interbank_recovery)
+        lending, borrowing = self._lending, self._borrowing
         owed, marked = debts + borrowing, _marked(failing, banks)
         if not (marked | (assets + lending < owed)).any():
             return _paid_in_full(owed, lending)
 
         realised = np.minimum(assets, outside_recovery * assets)
         books = Books(assets, realised, lending, owed, interbank_recovery)
-        cascade = Cascade(self._by_borrower, scale, books)
+        cascade = Cascade(self._by_borrower, books)
         cascade.run(marked)
 
         unpaid, defaulted = cascade.unpaid, cascade.wave >= 0
@@ -92,16 +91,14 @@ class Clearing:
 def _paid_in_full(owed: np.ndarray, lending: np.ndarray) -> Cleared:
     defaulted, contagion = np.zeros((2, owed.size), bool)
     costs, losses, caused, shortfall = np.zeros((4, owed.size))
-    waves = np.full(owed.size, -1)
-    return Cleared(owed, defaulted, contagion, waves, costs, lending, losses, caused, shortfall)
+    waves, received = np.full(owed.size, -1), lending.copy()
+    return Cleared(owed, defaulted, contagion, waves, costs, received, losses, caused, shortfall)
 
 
-def _check_settings(outside: float, interbank: float, scale: float) -> None:
-    for name, share in ("outside_recovery", outside), ("interbank_recovery", interbank):
+def _require_shares(**shares: float) -> None:
+    for name, share in shares.items():
         if not 0.0 <= share <= 1.0:
             raise InputError(f"{name} is {share}; it must be from 0 to 1.")
-    if not 0.0 <= scale < np.inf:
-        raise InputError(f"scale is {scale}; it must be finite and at least 0.")
 
 
 def _marked(failing: ArrayLike | None, banks: int) -> np.ndarray:

@@ -17,12 +17,12 @@ from regulation.errors import InputError
 
 
 def to_graph(
-    lent: csr_array, names: Iterable[Hashable] | None = None, **node_attributes: Iterable[Any]
+    lent: csr_array, names: Iterable[Hashable], **node_attributes: Iterable[Any]
 ) -> nx.DiGraph:
-    """A node for each bank, called by its name or else its row, with its attributes."""
+    """A node for each bank, called by its name, with its attributes."""
     loans = exposures(lent).tocoo()
     banks = loans.shape[0]
-    nodes = _listed("names", range(banks) if names is None else names, banks)
+    nodes = _listed("names", names, banks)
     for name, times in Counter(nodes).items():
         if times > 1:
             raise InputError(f"{times} banks are called {name!r}; each node needs its own name.")

@@ -36,6 +36,8 @@ def _own_loans(lends: np.ndarray, borrows: np.ndarray) -> np.ndarray:
     Each d solves (lends + d)(borrows + d) = d (1 + sum of d). Given the largest bank's, the rest
     are roots of quadratics. Iterative scaling has the same limit, but stalls if one bank dominates.
     """
+    from scipy.optimize import brentq  # slow to load
+
     own, both = np.zeros(lends.size), np.flatnonzero(lends * borrows)
     if not both.size:
         return own
@@ -53,8 +55,6 @@ def _own_loans(lends: np.ndarray, borrows: np.ndarray) -> np.ndarray:
         return mean[hub] * np.exp(-log_ratio) - room - diagonal(log_ratio)[others].sum()
 
     lowest, highest = np.log(mean[hub] / 4), np.log(2 * mean[hub] / room)
-    from scipy.optimize import brentq  # slow to import, and most runs never come here
-
     own[both] = diagonal(brentq(excess, lowest, highest, xtol=1e-15, maxiter=500))
     return own
 

@@ -127,7 +127,7 @@ def systems(draw):
 @given(systems())
 def test_clearing_agrees_with_plain_iteration(system):
     lent, assets, debts, options = system
-    cleared = Clearing(csr_array(lent / 3)).clear(assets, debts, scale=3.0, **options)
+    cleared = Clearing(csr_array(lent)).clear(assets, debts, **options)
     assert cleared.paid == approx(iterated(lent, assets, debts, **options), abs=1e-10)
     sound = ~options["failing"] & (assets + lent.sum(axis=1) >= debts + lent.sum(axis=0))
     assert (cleared.contagion == cleared.defaulted & sound).all()
@@ -166,7 +166,6 @@ def test_nobody_pays_more_after_a_loss(system, bank, loss):
         ({"outside_debts": [-1, 0]}, "outside_debts of bank 0 is -1"),
         ({"outside_debts": [1]}, "each of 2 banks"),
         ({"interbank_recovery": 1.5}, "interbank_recovery is 1.5"),
-        ({"scale": -1}, "scale is -1"),
         ({"failing": [0, 1]}, "True or False"),
     ],
 )

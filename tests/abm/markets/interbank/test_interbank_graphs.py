@@ -10,9 +10,9 @@ LENT = csr_array([[0, 2.5, 0], [1, 0, 0], [0, 0, 0]])
 NAMES = ["north", "south", "alone"]
 
 
-@pytest.mark.parametrize("names", [None, NAMES, np.array([2, 0, 1])])
+@pytest.mark.parametrize("names", [range(3), NAMES, np.array([2, 0, 1])])
 def test_exposures_survive_the_round_trip(names):
-    lent = from_graph(to_graph(LENT, names), 3 if names is None else names)
+    lent = from_graph(to_graph(LENT, names), 3 if isinstance(names, range) else names)
     assert isinstance(lent, csr_array)
     assert (lent != LENT).nnz == 0
 
