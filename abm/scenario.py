@@ -27,6 +27,11 @@ class OwnText(str):
     """A rule's text from the command line or Python. No other may name a class to import."""
 
 
+def as_list(value: Any) -> list[Any]:
+    """Let one rule, shock or class stand for a list of one."""
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
 def _whole(value: Any) -> Any:
     """Let 1e6 stand for a million."""
     try:
@@ -63,16 +68,15 @@ class Scenario(FileSettings):
     network: Any = None
     """An interbank network as a networkx graph, which only Python can give too."""
 
-    @field_validator("rules", "agents", "shocks", mode="before")
+    @field_validator("rules", "agents", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
-        return value if isinstance(value, list | tuple) else [value]
+        return as_list(value)
 
     @field_validator("shocks", mode="before")
     @classmethod
     def _read_shocks(cls, value: Any) -> Any:
-        listed = cls._one_or_many(value)
-        return [parse_shock(each) if isinstance(each, str) else each for each in listed]
+        return [parse_shock(each) if isinstance(each, str) else each for each in as_list(value)]
 
     @model_validator(mode="after")
     def _check_kinds(self) -> Self:
@@ -124,13 +128,13 @@ class Scenario(FileSettings):
         presets = definition.presets(parameters.without_departures())
         setups = {}
         for rule in self.rules or usual_rules:
-            if str(rule) in setups:
-                raise InputError(f"The rule {rule} is given twice.")
-            setups[str(rule)] = Setup(
+            if (text := str(rule)) in setups:
+                raise InputError(f"The rule {text} is given twice.")
+            if not isinstance(rule, Rule):
+                rule = parse_rule(rule, presets, imports=isinstance(rule, OwnText))
+            setups[text] = Setup(
                 parameters=parameters,
-                rule=rule
-                if isinstance(rule, Rule)
-                else parse_rule(rule, presets, imports=isinstance(rule, OwnText)),
+                rule=rule,
                 sizes=sizes,
                 periods=periods,
                 seed=self.seed,

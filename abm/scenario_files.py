@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from abm.disk import bytes_of, naming, require_version
-from abm.scenario import OwnText, Scenario
+from abm.scenario import OwnText, Scenario, as_list
 from regulation.errors import InputError
 from regulation.syntax import read_phrase
 
@@ -31,7 +31,9 @@ def scenario_from(source: str | os.PathLike[str], **settings: Any) -> Scenario:
         settings["rules"] = settings.pop("rule")
     settings = {key: value for key, value in settings.items() if value is not None}
     if "rules" in settings:
-        settings["rules"] = _as_own(settings["rules"])
+        settings["rules"] = [
+            OwnText(r) if isinstance(r, str) else r for r in as_list(settings["rules"])
+        ]
     if names_an_economy(source):
         return Scenario(economy=str(source)).replace(**settings)
     path = Path(source)
@@ -57,11 +59,6 @@ def _files_of(stored: Scenario, folder: Path, settings: dict[str, Any]) -> dict[
     keys: dict[str, Any] = {key: folder / path for key, path in stored.paths.items()}
     keys["sha256"] = {key: each for key, each in stored.sha256.items() if key not in settings}
     return keys | ({"banks": None} if "banks_file" in settings else {})
-
-
-def _as_own(rules: Any) -> list[Any]:
-    listed = rules if isinstance(rules, list | tuple) else [rules]
-    return [OwnText(each) if isinstance(each, str) else each for each in listed]
 
 
 def _refuse_imports(stored: Scenario) -> None:

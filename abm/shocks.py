@@ -29,8 +29,7 @@ class Shock(Settings):
     duration: Duration | None = None
     """Left unset, it is the driver's usual one."""
     announced: bool = False
-    on_top: bool | None = None
-    """Unset means false, and leaves the manifests of other shocks as they were."""
+    on_top: bool = False
 
     @field_validator("duration", mode="before")
     @classmethod
