@@ -1,8 +1,10 @@
 """A sweep on two workers against one, and its memory as the runs pile up."""
 
+import multiprocessing
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import psutil
@@ -22,7 +24,9 @@ def figures() -> Iterator[Figure]:
         "at least 1.7x",
     )
     yield Figure("the same, without the start and the report", f"{one_running / two_running:.2f}x")
-    early, late = _megabytes()
+    # This process still holds what other parts of the harness have loaded and built.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+        early, late = fresh.submit(_megabytes, WEIGHED_RUNS).result()
     yield Figure(
         f"memory with two workers, after {WEIGHED_RUNS // 5} runs and after {WEIGHED_RUNS:,}",
         f"{early:,.0f} MB and {late:,.0f} ({late / early - 1:+.1%})",
@@ -49,7 +53,7 @@ def _seconds(workers: int) -> tuple[float, float]:
     return time.perf_counter() - start, times[TIMED_RUNS] - times[2]
 
 
-def _megabytes() -> tuple[float, float]:
+def _megabytes(runs: int) -> tuple[float, float]:
     """Resident in this process and its workers, a fifth of the way through and at the end."""
     weights = []
 
@@ -58,5 +62,5 @@ def _megabytes() -> tuple[float, float]:
             family = [psutil.Process(), *psutil.Process().children()]
             weights.append(sum(each.memory_info().rss for each in family) / 1e6)
 
-    _sweep(WEIGHED_RUNS, periods=20, workers=2, progress=weigh)
+    _sweep(runs, periods=20, workers=2, progress=weigh)
     return weights[0], weights[1]
