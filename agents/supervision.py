@@ -1,7 +1,6 @@
 """What a supervisor knows of its economy beyond the period at hand."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 from regulation.conditions import Conditions, Values
@@ -36,7 +35,7 @@ class Briefed(Rule):
         known["banks"] = math.inf  # an array here runs over periods, not over banks
         if conditions.recession is None:
             known["recession"] = False
-        return self.rule.requirement(replace(conditions, **known))
+        return self.rule.requirement(conditions.replace(**known))
 
     def __str__(self) -> str:
         return str(self.rule)

@@ -1,13 +1,13 @@
 """What a supervisor can observe, and so what a rule may depend on."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from regulation.errors import InputError
+from regulation.errors import InputError, unknown_name
 
 Values: TypeAlias = float | NDArray[np.float64]
 
@@ -54,6 +54,14 @@ class Conditions:
     segments: "Conditions | None" = None
     """Books of mixed grades, one grade along the last axis. Its `exposure` holds their shares."""
 
+    def replace(self, /, **changes: Any) -> "Conditions":
+        """A copy with some fields changed. It is several times as quick as making one anew."""
+        copy, seen = object.__new__(Conditions), vars(self) | changes
+        if len(seen) > len(vars(self)):
+            raise unknown_name("condition", min(seen.keys() - vars(self)), vars(self))
+        object.__setattr__(copy, "__dict__", seen)
+        return copy
+
     def need(self, name: str) -> Any:
         """The value of a field that a rule cannot do without."""
         value = getattr(self, name)
@@ -72,10 +80,3 @@ class Conditions:
         weights: Any = self.exposure
         weighted = np.ndim(values) and np.shape(weights) == np.shape(values) and np.any(weights)
         return float(np.average(values, weights=weights if weighted else None))
-
-
-def amended(conditions: Conditions, changes: Mapping[str, Any]) -> Conditions:
-    """`dataclasses.replace` in a tenth of the time, for use at every trial price. No checks."""
-    copy = object.__new__(Conditions)
-    vars(copy).update(vars(conditions), **changes)
-    return copy

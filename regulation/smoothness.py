@@ -1,7 +1,6 @@
 """Finding out by trial whether a formula is one that a solver can work with."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +21,7 @@ _NEARBY = np.linspace(0.9, 1.1, 41)
 
 def looks_smooth(formula: Callable[[Conditions], Values], normal: Conditions) -> bool:
     """Whether it takes arrays, ignores `recession`, and has no kink within 10% of `normal`."""
-    boom, slump = (formula(replace(normal, recession=each)) for each in (False, True))
+    boom, slump = (formula(normal.replace(recession=each)) for each in (False, True))
     if np.any(boom != slump):
         return False
     for name in INDICATORS:
@@ -30,7 +29,7 @@ def looks_smooth(formula: Callable[[Conditions], Values], normal: Conditions) ->
         if level is None or np.ndim(level) or np.ndim(boom):
             continue
         try:
-            ratios = formula(replace(normal, **{name: level * _NEARBY})) + 0.0 * _NEARBY
+            ratios = formula(normal.replace(**{name: level * _NEARBY})) + 0.0 * _NEARBY
         except (TypeError, ValueError):  # written for one number at a time
             return False
         # Along a smooth curve, high differences are tiny beside the first; at a kink they are not.

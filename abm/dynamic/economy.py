@@ -16,7 +16,7 @@ from abm.setups import Given, Setup
 from agents.errors import NoEquilibriumError
 from agents.roles import Agent
 from agents.supervision import QUARTERS, background_of
-from regulation.conditions import Conditions, Values, amended
+from regulation.conditions import Conditions, Values
 
 RECESSION = 0.99
 """A period is a recession, to a rule, if the last one's output was below this share of normal."""
@@ -47,12 +47,12 @@ class DynamicEconomy(Economy[Given]):
         super().__init__(setup, cast, market)
         self.normal = SimpleNamespace(**{**benchmark.summary(), **benchmark.steady})
         """The steady state: the benchmark's variables, and its series."""
-        self._last_seen = benchmark.supervised
         self.banks.alike = not setup.parameters.banks_differ
         self.own_books = OwnBooks(self.regulator)
-        self.background = background_of(benchmark.supervised) | {"recession": False}
-        """The fields of `Conditions` that no price moves."""
-        self._at_rest = amended(benchmark.supervised, self.background)
+        unmoved = background_of(benchmark.supervised) | {"recession": False}
+        self.background = Conditions(**unmoved)
+        """What the rule is told that no price moves. Plans add the rest."""
+        self._last_seen = self._at_rest = benchmark.supervised.replace(**unmoved)
         self.regulator.take_office(self._at_rest)
         self._course = course(dynamics.drivers(setup.parameters), setup.shocks, setup.seed)
         self._auctioneer = Auctioneer(market, prices, self._excess_demands)
@@ -86,7 +86,7 @@ class DynamicEconomy(Economy[Given]):
         self.drivers = SimpleNamespace(**moved)
         self._forecaster.learn(moved)
         # The rule is judged at last period's prices, since this period's depend on the forecasts.
-        today = amended(self._last_seen, self.background)
+        today = self._last_seen.replace(recession=self.in_recession)
         self._forecaster.hear(self.regulator, self._at_rest, today)
 
     def forecast(self, **planned: float) -> None:
@@ -140,11 +140,11 @@ class DynamicEconomy(Economy[Given]):
     @property
     def in_recession(self) -> bool:
         """What the rule will be told next period."""
-        return self.background["recession"]
+        return bool(self.background.recession)
 
     @in_recession.setter
     def in_recession(self, value: bool) -> None:
-        self.background["recession"] = value
+        self.background = self.background.replace(recession=value)
 
     def supervised(self) -> Conditions:
         return self.own_books.conditions or self.plans.conditions

@@ -1,7 +1,6 @@
 """Each bank's own requirement, in an economy whose markets clear on the typical book."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -38,8 +37,8 @@ class OwnBooks:
         regulator = self._regulator
         if at_rest := regulator.model.period == 0:
             self._long_run = own["default_probability"]
-        self.conditions = books = replace(
-            typical, **own, long_run_default_probability=self._long_run
+        self.conditions = books = typical.replace(
+            **own, long_run_default_probability=self._long_run
         )
         if at_rest:
             regulator.open_files(books)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from abm.benchmarks.dynamic import DynamicBenchmark
@@ -36,7 +36,7 @@ def read_rule(
         benchmark = solve(parameters, Flat())
     for _ in range(ROUNDS):
         background = background_of(benchmark.supervised)
-        smooth = rule.nearest_smooth(replace(benchmark.supervised, recession=False, **background))
+        smooth = rule.nearest_smooth(benchmark.supervised.replace(recession=False, **background))
         briefed = Briefed(rule=smooth, background=tuple(background.items()))
         benchmark = solve(parameters, briefed)
         found = background_of(benchmark.supervised)

@@ -4,6 +4,8 @@ from agents.outside_equity.parameters import OutsideEquityParameters
 from agents.supervision import QUARTERS
 from regulation.conditions import Conditions, Values
 
+QUARTERLY = Conditions(periods_per_year=QUARTERS)
+
 
 def supervised(
     parameters: OutsideEquityParameters,
@@ -11,9 +13,10 @@ def supervised(
     output: Values,
     normal_credit: float,
     normal_output: float,
+    background: Conditions = QUARTERLY,
 ) -> Conditions:
     """Firms have no net worth and shares earn the deposit rate: there is no leverage or spread."""
-    return Conditions(
+    return background.replace(
         exposure=credit,
         default_probability=parameters.default_probability,
         loss_given_default=parameters.loss_given_default,
@@ -22,5 +25,4 @@ def supervised(
         normal_credit=normal_credit,
         normal_output=normal_output,
         productivity=1.0,
-        periods_per_year=QUARTERS,
     )

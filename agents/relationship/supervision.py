@@ -1,6 +1,5 @@
 """What the supervisor of the relationship economy observes."""
 
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -40,15 +39,15 @@ def normal_conditions(parameters: RelationshipParameters) -> Conditions:
         equity_spread=parameters.equity_cost,
         recession=False,
     )
-    return replace(normal, **background_of(normal))
+    return normal.replace(**background_of(normal))
 
 
 def conditions_in(parameters: RelationshipParameters, recession: bool) -> Conditions:
     """One state of the cycle. Productivity is a project's expected return over its mean."""
     normal, probability = normal_conditions(parameters), default_probability(parameters, recession)
     productivity = FULL_CREDIT * _project_return(parameters, probability) / normal.need("output")
-    return replace(
-        normal, default_probability=probability, productivity=productivity, recession=recession
+    return normal.replace(
+        default_probability=probability, productivity=productivity, recession=recession
     )
 
 
@@ -59,8 +58,7 @@ def own_books(typical: Conditions, shares: Values, risks: Values) -> Conditions:
         usual = typical.need(name)
         return np.minimum(risks * usual, max(usual, HIGHEST_PD))
 
-    return replace(
-        typical,
+    return typical.replace(
         exposure=shares * typical.need("exposure"),
         default_probability=own("default_probability"),
         long_run_default_probability=own("long_run_default_probability"),
@@ -74,7 +72,7 @@ def depends_on_the_state_alone(parameters: RelationshipParameters, rule: Rule) -
     for recession, credit, output in product((False, True), (0.5, 1.0), (0.3, 1.0, 1.1)):
         usual = conditions_in(parameters, recession)
         loans = credit * FULL_CREDIT
-        other = replace(usual, exposure=loans, credit=loans, output=output * usual.need("output"))
+        other = usual.replace(exposure=loans, credit=loans, output=output * usual.need("output"))
         if rule.requirement(other) != rule.requirement(usual):
             return False
     return True

@@ -1,6 +1,6 @@
 """What the supervisor sees of each bank."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -72,7 +72,7 @@ def typical(books: Conditions) -> Conditions:
         for each in fields(books)
         if isinstance(value := getattr(books, each.name), np.ndarray)
     }
-    return replace(books, **means, segments=None)
+    return books.replace(**means, segments=None)
 
 
 def conditions_of(
@@ -109,12 +109,12 @@ def in_a_downturn(
     """The same, with every bank's factors one standard deviation worse."""
     productivity = now.need("productivity") * np.exp(-given.productivity_effect)
     ratings = _ratings(given, register, pressure + register.downturn)
-    return replace(now, recession=True, productivity=float(productivity), **ratings)
+    return now.replace(recession=True, productivity=float(productivity), **ratings)
 
 
 def _ratings(given: SystemParameters, register: Register, pressure: Array) -> dict[str, Any]:
     shifted = register.thresholds + given.point_in_time * pressure[:, None]
     ratings = register.grades.need("long_run_default_probability").copy(order="F")
     of_loans = ndtr(shifted).clip(*RATING_LIMITS, out=ratings[:, :-1])
-    grades = replace(register.grades, default_probability=ratings)
+    grades = register.grades.replace(default_probability=ratings)
     return {"default_probability": of_loans.mean(axis=1), "segments": grades}

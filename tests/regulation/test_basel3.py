@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from pytest import approx
@@ -12,19 +10,17 @@ WEIGHT = 0.9232
 
 
 def at_rest(text, **changes):
-    rule, seen = parse_rule(text), replace(NORMAL, **changes)
+    rule, seen = parse_rule(text), NORMAL.replace(**changes)
     return rule.assess(seen, rule.start(seen))
 
 
 def history(text, credits, periods=1, scale=1.0):
     """The rate in force and the announcements, period by period; normal credit is 100."""
     rule = parse_rule(text)
-    normal = replace(
-        NORMAL, output=100 / periods / scale, periods_per_year=periods, gap_scale=scale
-    )
+    normal = NORMAL.replace(output=100 / periods / scale, periods_per_year=periods, gap_scale=scale)
     memory, rates, announced = rule.start(normal), [], []
     for credit in credits:
-        seen = replace(normal, credit=credit)
+        seen = normal.replace(credit=credit)
         rates.append(rule.assess(seen, memory).countercyclical)
         announced.append(rule.announced(seen, memory).tolist())
         memory = rule.remember(seen, memory)
@@ -109,10 +105,10 @@ def test_the_rate_follows_the_gap_of_a_long_calm_history_at_any_scale(scale):
 
 
 def test_the_gap_divides_by_the_last_four_quarters_output():
-    rule, normal = parse_rule("countercyclical"), replace(NORMAL, output=25.0, periods_per_year=4)
+    rule, normal = parse_rule("countercyclical"), NORMAL.replace(output=25.0, periods_per_year=4)
     start = rule.start(normal)
-    slump = rule.remember(replace(normal, output=20.0), start)
-    boom = rule.remember(replace(normal, credit=100 / 0.95), start)
+    slump = rule.remember(normal.replace(output=20.0), start)
+    boom = rule.remember(normal.replace(credit=100 / 0.95), start)
     assert rule.announced(normal, slump)[-1] == approx(rule.announced(normal, boom)[-1])
 
 
@@ -120,7 +116,7 @@ def test_the_nearest_smooth_rule_is_the_branch_that_binds_at_rest():
     rule = parse_rule("basel3")
     smooth = rule.nearest_smooth(NORMAL)
     assert (type(smooth), smooth.share, smooth.pd_floor) == (InternalRatings, approx(8.5 / 8), 0)
-    floored = rule.nearest_smooth(replace(NORMAL, default_probability=0.001))
+    floored = rule.nearest_smooth(NORMAL.replace(default_probability=0.001))
     assert (type(floored), floored.ratio) == (Flat, approx(0.085 * 0.725))
 
 

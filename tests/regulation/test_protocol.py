@@ -1,7 +1,6 @@
 """What holds for every rule, and for combinations of them."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -29,8 +28,7 @@ NORMAL = Conditions(
     recession=False,
     periods_per_year=4,
 )
-UNLIKE = replace(
-    NORMAL,
+UNLIKE = NORMAL.replace(
     banks=None,
     exposure=np.array([3.0, 12.0, 85.0]),
     default_probability=np.array([0.0001, 0.01, 0.05]),
@@ -88,7 +86,7 @@ def test_the_nearest_smooth_rule_equals_it_at_rest(rule):
 
 @each_rule
 def test_a_memory_survives_json_and_moves_only_if_the_rule_says_so(rule):
-    boom = replace(NORMAL, credit=108.0, default_probability=0.005)
+    boom = NORMAL.replace(credit=108.0, default_probability=0.005)
     memory = after(rule, boom, 3)
     stored = json.loads(json.dumps(memory))
     assert json.dumps(rule.remember(boom, stored)) == json.dumps(rule.remember(boom, memory))
@@ -99,7 +97,7 @@ def test_a_memory_survives_json_and_moves_only_if_the_rule_says_so(rule):
 @each_rule
 @pytest.mark.parametrize("normal", [NORMAL, UNLIKE], ids=["equal", "unlike"])
 def test_what_is_announced_comes_true_if_conditions_stay(rule, normal):
-    boom = replace(normal, credit=200.0, loss_given_default=0.3)
+    boom = normal.replace(credit=200.0, loss_given_default=0.3)
     memory = after(rule, boom, 1, normal)
     today, changes = rule.assess(boom, memory).total, rule.announced(boom, memory)
     for ahead in range(12):
@@ -111,10 +109,10 @@ def test_what_is_announced_comes_true_if_conditions_stay(rule, normal):
 @seeded
 @given(rules, st.floats(0, 1), st.floats(0, 0.5), st.floats(0, 0.5), st.integers(0, 6))
 def test_capital_never_falls_as_the_loss_given_default_rises(rule, chance, loss, extra, periods):
-    seen = replace(NORMAL, default_probability=chance, loss_given_default=loss, credit=110.0)
+    seen = NORMAL.replace(default_probability=chance, loss_given_default=loss, credit=110.0)
     memory = after(rule, seen, periods)
     low = rule.assess(seen, memory)
-    high = rule.assess(replace(seen, loss_given_default=loss + extra), memory)
+    high = rule.assess(seen.replace(loss_given_default=loss + extra), memory)
     assert high.total >= low.total - 1e-15
     assert high.minimum >= low.minimum - 1e-15
 
@@ -123,7 +121,7 @@ def test_capital_never_falls_as_the_loss_given_default_rises(rule, chance, loss,
 @given(rules, st.floats(0, 50), st.floats(0, 50), st.integers(0, 6))
 def test_a_banks_capital_never_falls_as_its_exposure_rises(rule, loans, extra, periods):
     def capital(own):
-        seen = replace(UNLIKE, exposure=np.array([own, 12.0, 85.0]), credit=own + 97)
+        seen = UNLIKE.replace(exposure=np.array([own, 12.0, 85.0]), credit=own + 97)
         return (seen.exposure * rule.assess(seen, memory).total)[0]
 
     memory = after(rule, UNLIKE, periods, UNLIKE)
@@ -133,7 +131,7 @@ def test_a_banks_capital_never_falls_as_its_exposure_rises(rule, loans, extra, p
 @seeded
 @given(rules, rules, st.floats(90, 130), st.integers(0, 6))
 def test_the_larger_of_two_is_the_stricter_in_every_respect(first, second, credit, periods):
-    seen = replace(UNLIKE, credit=credit)
+    seen = UNLIKE.replace(credit=credit)
     both, one, other = (
         rule.assess(seen, after(rule, seen, periods, UNLIKE))
         for rule in (Larger(first, second), first, second)
@@ -158,7 +156,7 @@ def test_a_surprise_is_announced_only_once_it_starts():
 
 
 def test_smoothing_covers_half_the_distance_in_a_half_life():
-    path = totals("smoothed(by-state:expansion=0.04)", 8, replace(NORMAL, recession=True))
+    path = totals("smoothed(by-state:expansion=0.04)", 8, NORMAL.replace(recession=True))
     assert (path[3], path[7]) == approx((0.06, 0.07))
 
 
@@ -223,3 +221,11 @@ def test_an_own_rule_with_a_memory_gets_sound_defaults():
 def test_an_override_that_would_be_ignored_is_refused():
     with pytest.raises(TypeError, match="Override both"):
         type("Mine", (RULES["basel3"],), {"requirement": lambda self, conditions: 0.1})
+
+
+def test_changing_conditions_leaves_the_first_alone_and_refuses_an_unknown_field():
+    boom = NORMAL.replace(credit=108.0)
+    assert (boom.credit, boom.output) == (108.0, NORMAL.output)
+    assert boom.replace(credit=NORMAL.credit) == NORMAL
+    with pytest.raises(InputError, match="Did you mean 'credit'"):
+        NORMAL.replace(credits=1.0)

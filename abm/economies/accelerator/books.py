@@ -6,6 +6,7 @@ import numpy as np
 
 from abm.dynamic.own_books import mean_over
 from abm.ledger import Accounts
+from agents.engine.columns import mean
 
 if TYPE_CHECKING:
     from abm.economies.accelerator.model import AcceleratorEconomy
@@ -28,8 +29,8 @@ def accounts(economy: "AcceleratorEconomy") -> Accounts:
             weight * (banks.deposits + banks.equity),
         ),
         "loans": (weight * banks.loans.sum(), borrowed),
-        "deposits": (weight * banks.deposits.sum(), households.deposits.mean()),
-        "bank equity": (weight * banks.equity.sum(), households.equity.mean()),
+        "deposits": (weight * banks.deposits.sum(), mean(households.deposits)),
+        "bank equity": (weight * banks.equity.sum(), mean(households.equity)),
         "capital": (economy.old_capital + economy.plans.new_capital, held),
         "goods": (economy.plans.output, used),
     }

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from agents.engine.columns import mean
 from agents.errors import NoEquilibriumError
 
 if TYPE_CHECKING:
@@ -75,7 +76,7 @@ def pay_households(economy: "AcceleratorEconomy") -> Spent:
     market.transfers_each = profits + from_banks + from_entrepreneurs - taxes
 
     lost = float(banks.shortfall.sum()) - insurer.payout
-    held = float(economy.households.deposits.mean())
+    held = mean(economy.households.deposits)
     market.deposit_payoff = weight * (settlement.owed_to_depositors - lost) / held if held else 0.0
     market.equity_each = weight * float(banks.equity.sum())
     consumption = economy.households.mean("settle")

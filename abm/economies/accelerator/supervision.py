@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from agents.accelerator.shares import CUTOFF_STEP, book_at
 from agents.supervision import QUARTERS
-from regulation.conditions import Conditions, Values, amended
+from regulation.conditions import Conditions, Values
 
 if TYPE_CHECKING:
     from abm.economies.accelerator.model import AcceleratorEconomy
@@ -22,7 +22,7 @@ def supervise(
     cutoff, spread, cost = market.planned_cutoff, given.return_sd, given.monitoring_cost
     chosen = book_at(cutoff, spread, cost)
     scale = assets / net_worth / chosen[0]
-    planned = Conditions(
+    planned = economy.background.replace(
         **_book(chosen, scale, net_worth),
         credit=assets - net_worth,
         output=output,
@@ -30,13 +30,12 @@ def supervise(
         normal_output=economy.normal.output,
         productivity=economy.productivity,
         equity_spread=QUARTERS * (market.expected_capital_return - market.deposit_rate),
-        **economy.background,
     )
     fewer = _book(book_at(cutoff * (1 - CUTOFF_STEP), spread, cost), scale, net_worth)
     more = _book(book_at(cutoff * (1 + CUTOFF_STEP), spread, cost), scale, net_worth)
     economy.requirement = required = economy.required_ratio(planned)
-    if_fewer = economy.required_ratio(amended(planned, fewer))
-    if_more = economy.required_ratio(amended(planned, more))
+    if_fewer = economy.required_ratio(planned.replace(**fewer))
+    if_more = economy.required_ratio(planned.replace(**more))
     slope = (if_more - if_fewer) / (more["exposure"] - fewer["exposure"])
     market.marginal_requirement = required + slope * (assets - net_worth)
     economy.banks.requirement = economy.own_books.requirements(required)

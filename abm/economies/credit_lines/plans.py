@@ -66,7 +66,7 @@ def gather(economy: "CreditLinesEconomy") -> Plans:
         - price * given.salvage_value * (investment - continued)
         + market.equity_cost * total(offer.equity_ratio * lending.loans)
     )
-    conditions = Conditions(
+    conditions = economy.background.replace(
         **_book(economy, loans, continued / investment, investment / own_funds),
         credit=loans,
         output=output,
@@ -74,7 +74,6 @@ def gather(economy: "CreditLinesEconomy") -> Plans:
         normal_output=economy.normal.output,
         productivity=economy.productivity,
         equity_spread=QUARTERS * market.equity_cost if given.equity_cost else None,
-        **economy.background,
     )
     bidders = economy.entrepreneurs.pooled(capital=economy.entrepreneur_capital / economy.weight)
     excess_demands = {

@@ -47,7 +47,7 @@ def gather(economy: "DepositInsuranceEconomy") -> Plans:
     costs = market.failure_rate * mean_over(books, insurer.resolution_cost(ratios)) * loans
     economy.forecast(assets=economy.projects.goods - length * (plan.consumption + costs))
 
-    conditions = Conditions(
+    conditions = economy.background.replace(
         exposure=loans,
         default_probability=market.failure_rate,
         loss_given_default=1.0,
@@ -57,7 +57,6 @@ def gather(economy: "DepositInsuranceEconomy") -> Plans:
         normal_output=length * economy.normal.output,
         productivity=market.productivity,
         equity_spread=market.equity_spread,
-        **economy.background,
     )
     required = economy.required_ratio(conditions)
     excess_demands = {

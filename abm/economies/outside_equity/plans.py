@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from agents.outside_equity import bank, household
 from agents.outside_equity.supervision import supervised
-from regulation.conditions import Conditions, amended
+from regulation.conditions import Conditions
 
 if TYPE_CHECKING:
     from abm.economies.outside_equity.model import OutsideEquityEconomy
@@ -55,8 +55,9 @@ def gather(economy: "OutsideEquityEconomy") -> Plans:
     households = economy.households.pooled(consumption=economy.habits).mean("plan")
     appraisal = banks.mean("appraise")
 
-    seen = supervised(given, price * capital, output, normal.loans, normal.output)
-    conditions = amended(seen, economy.background)
+    conditions = supervised(
+        given, price * capital, output, normal.loans, normal.output, economy.background
+    )
     required = economy.required_ratio(conditions)
     excess_demands = {
         "labour": hours / households.hours - 1,

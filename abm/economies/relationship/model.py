@@ -1,7 +1,6 @@
 """The relationship economy as a Mesa model: overlapping generations of banks and borrowers."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -160,7 +159,7 @@ class RelationshipEconomy(Economy[RelationshipParameters]):
         if self._sees_last_year:
             loans, output = (self.datacollector.model_vars[n][-1] for n in ("loans", "output"))
             self.conditions = [
-                self._as_shown(replace(each, exposure=loans, credit=loans, output=output))
+                self._as_shown(each.replace(exposure=loans, credit=loans, output=output))
                 for each in self._states
             ]
 
