@@ -22,7 +22,7 @@ from abm.markets.interbank import to_graph
 from abm.markets.interbank_loans import InterbankLoans
 from abm.progress import Progress, silently, tracked
 from abm.recorder import Recorder
-from abm.safety_net import SafetyNet, has_safety_net
+from abm.safety_net import SafetyNet
 from abm.setups import Given, Setup
 from agents.draws import period_key
 from agents.engine.population import Population
@@ -75,8 +75,6 @@ class Economy(mesa.Model, Generic[Given]):
         populate(self, cast, generations)
         self.insurer = self.populations["insurer"][0]
         self.regulator = self.populations["regulator"][0]
-        self.has_safety_net = has_safety_net(self.parameters)
-        """Off, banks fail alone and taxpayers make good each shortfall, as in the papers."""
         self.safety_net = SafetyNet(self.banks, self.insurer)
         self.give_traits(generations)
 
@@ -154,7 +152,7 @@ class Economy(mesa.Model, Generic[Given]):
 
     def resolve_failures(self) -> None:
         """Once banks have booked their own results: spread the losses, and make good what fails."""
-        self.safety_net.settle(self.period, self.exposures if self.has_safety_net else None)
+        self.safety_net.settle(self.period, self.exposures)
 
     def failures(self) -> pd.DataFrame:
         """One row for each bank failure from row 1 on."""

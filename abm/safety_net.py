@@ -9,23 +9,6 @@ from scipy.sparse import csr_array
 from abm.failures import Aftermath, FailureLog
 from abm.ledger import Accounts
 from abm.markets.resolution import resolve
-from agents.departures import Departures
-
-SWITCHES = (
-    "interbank_network",
-    "default_cost",
-    "lending_lost",
-    "insurance_premium",
-    "fund_target",
-    "coverage_limit",
-    "backstop",
-    "resolution",
-)
-
-
-def has_safety_net(given: Departures) -> bool:
-    """Whether a failure means more than that taxpayers make good a shortfall."""
-    return not given.departures().keys().isdisjoint(SWITCHES)
 
 
 class SafetyNet:
@@ -33,6 +16,7 @@ class SafetyNet:
 
     def __init__(self, banks: Any, insurer: Any) -> None:
         self._banks, self._insurer = banks, insurer
+        self.in_use: bool = insurer.parameters.needs_safety_net()
         self.log = FailureLog()
         self.aftermath = Aftermath.of_lone_failures(len(banks))
         self.costs = 0.0
@@ -43,10 +27,10 @@ class SafetyNet:
         """The same from depositors, before the insurer pays."""
         self.series: dict[str, float] = {}
 
-    def settle(self, period: int, exposures: Callable[[], csr_array] | None) -> None:
-        """Without `exposures`, each bank fails alone and at no cost, as in the papers."""
+    def settle(self, period: int, exposures: Callable[[], csr_array]) -> None:
+        """Unless it is `in_use`, each bank fails alone and at no cost, as in the papers."""
         banks, insurer = self._banks, self._insurer
-        if exposures is None:
+        if not self.in_use:
             banks.closed = banks.failed
             if lost := insurer.parameters.lending_lost:
                 banks.open_share = 1.0 - lost * banks.failed

@@ -20,6 +20,16 @@ Network = Literal[
     "own",
 ]
 Premium = Literal["none", "fair", "flat", "risk-based"]
+_SAFETY_NET = (
+    "interbank_network",
+    "default_cost",
+    "lending_lost",
+    "insurance_premium",
+    "fund_target",
+    "coverage_limit",
+    "backstop",
+    "resolution",
+)
 
 
 class Departures(Parameters):
@@ -119,6 +129,10 @@ class Departures(Parameters):
         fields = type(self).model_fields
         given = {name: getattr(self, name) for name in Departures.model_fields}
         return {name: value for name, value in given.items() if value != fields[name].default}
+
+    def needs_safety_net(self) -> bool:
+        """Whether a failure means more than it does in the economy's paper."""
+        return not self.departures().keys().isdisjoint(_SAFETY_NET)
 
     def without_departures(self) -> Self:
         fields = type(self).model_fields

@@ -73,7 +73,7 @@ class Conditions:
         """Each bank's mean of a formula that holds loan by loan."""
         if self.segments is None:
             return formula(self)
-        return np.sum(formula(self.segments) * self.segments.need("exposure"), axis=-1)
+        return np.add.reduce(formula(self.segments) * self.segments.need("exposure"), axis=-1)
 
     def average(self, values: Values) -> float:
         """The mean over banks, weighted by exposure where each has its own."""

@@ -53,7 +53,8 @@ class Ruling(NamedTuple):
         As in Basel's table a band includes its upper edge, so a bank exactly at the top of a
         buffer may pay 60%. With no buffer, meeting the minimum frees everything.
         """
-        band = sum(1 * (capital_ratio > edge + ROUNDING) for edge in (*self.edges, self.total))
+        held = np.subtract(capital_ratio, ROUNDING)
+        band = sum(held > edge for edge in (*self.edges, self.total))
         free = (self.buffer <= ROUNDING) & (capital_ratio >= self.minimum - ROUNDING)
         return np.where(free, 1.0, PAYOUT_SHARES[band])[()]
 

@@ -20,7 +20,7 @@ def resolve(banks: Any, insurer: Any, exposures: Callable[[], csr_array]) -> Aft
     """
     given, aftermath = insurer.parameters, Aftermath.of_lone_failures(len(banks))
     banks.closed = False
-    if given.resolution != "bail-out" and banks.failed.any():
+    if given.resolution != "bail-out" and np.count_nonzero(banks.failed):
         aftermath = _clear(banks, exposures(), given)
         if given.resolution == "sale":
             _sell(banks, insurer, aftermath)

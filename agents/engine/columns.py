@@ -5,24 +5,26 @@ from typing import Any, Generic, Self, TypeVar, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from agents.engine.compilation import law
 from regulation.errors import InputError
 
 Value = TypeVar("Value", float, int, bool)
 ROOM_BYTES = 2048
+_SINGLE: dict[type, type] = {float: np.float32, int: np.int32, bool: np.bool_}
 
 
 class Column(Generic[Value]):
     """An attribute whose value is the agent's row of a column. It starts at zero.
 
-    A `single` column of floats has seven digits, and takes half the memory and time. A trait
-    with a `usual` value starts there, and the average agent has that value too.
+    A `single` column has 32 bits, which is seven digits for a float, and takes half the memory
+    and time. A trait with a `usual` value starts there, and the average agent has that value too.
     """
 
     def __init__(
         self, kind: type[Value], *, single: bool = False, usual: float | None = None
     ) -> None:
         self._whole, self.usual = kind is int, usual
-        self.dtype: np.dtype[Any] = np.dtype(np.float32 if single else kind)
+        self.dtype: np.dtype[Any] = np.dtype(_SINGLE[kind] if single else kind)
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -74,3 +76,11 @@ def bytes_per_row(agent_class: type) -> int:
 def mean(values: Any) -> float:
     """Of a column, or of one number that stands for all. `np.mean` is slow to start."""
     return float(values.sum() / values.size if isinstance(values, np.ndarray) else values)
+
+
+@law
+def look_up(table: NDArray[Any], places: NDArray[Any], column: NDArray[Any]) -> None:
+    """Fill a column from a short table, several times as quickly as `take`. Places are clipped."""
+    last = np.uint32(len(table) - 1)
+    for row in range(len(column)):
+        column[row] = table[min(np.uint32(places[row]), last)]

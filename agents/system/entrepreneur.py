@@ -23,12 +23,12 @@ class Repayment(NamedTuple):
 class Entrepreneur(roles.Entrepreneur):
     """Being many loans, it loses the share of them that its chance of default implies."""
 
-    sector = Column(int)
-    grade = Column(int)
+    sector = Column(int, single=True)
+    grade = Column(int, single=True)
     """From 0, the safest."""
-    threshold = Column(float)
+    threshold = Column(float, single=True)
     """The normal quantile of its mean yearly chance of default."""
-    sector_pressure = Column(float)
+    sector_pressure = Column(float, single=True)
     """What its sector's factor adds to that."""
     share = Column(float)
     """Of its bank's customers."""

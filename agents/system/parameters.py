@@ -181,6 +181,10 @@ class SystemParameters(Departures):
             needs |= dict.fromkeys(("home_share", "shocked_sector"), "sector_concentration above 0")
         return needs
 
+    def needs_safety_net(self) -> bool:
+        """It has no paper, and its banks owe more than deposits."""
+        return True
+
     @field_validator("failing_bank", mode="before")
     @classmethod
     def _id_as_text(cls, value: Any) -> Any:

@@ -117,4 +117,4 @@ def _ratings(given: SystemParameters, register: Register, pressure: Array) -> di
     ratings = register.grades.need("long_run_default_probability").copy(order="F")
     of_loans = ndtr(shifted).clip(*RATING_LIMITS, out=ratings[:, :-1])
     grades = register.grades.replace(default_probability=ratings)
-    return {"default_probability": of_loans.mean(axis=1), "segments": grades}
+    return {"default_probability": of_loans.sum(axis=1) / of_loans.shape[1], "segments": grades}

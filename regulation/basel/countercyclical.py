@@ -88,8 +88,10 @@ class Countercyclical(Rule):
     def _guide(self, gap: float) -> float:
         if gap < self.release_gap:
             return 0.0
-        gaps, rates = (self.low_gap, self.high_gap), (self.neutral_rate, self.maximum)
-        return float(np.interp(gap, gaps, rates))
+        if gap >= self.high_gap:
+            return self.maximum
+        progress = max(gap - self.low_gap, 0.0) / (self.high_gap - self.low_gap)
+        return self.neutral_rate + progress * (self.maximum - self.neutral_rate)
 
 
 def _credit_to_output(conditions: Conditions, outputs: tuple[float, ...]) -> float:

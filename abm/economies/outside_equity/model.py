@@ -110,7 +110,7 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
 
     def resolve_failures(self) -> None:
         """Banks' loans are already priced, so their net worth bears contagion a quarter late."""
-        if not self.has_safety_net:
+        if not self.safety_net.in_use:
             super().resolve_failures()
             return
         before = self.banks.surplus.copy()

@@ -15,6 +15,7 @@ from abm.heterogeneity import lognormal_sizes
 from abm.ledger import Accounts
 from abm.setups import Setup
 from agents.engine.blocks import split_evenly
+from agents.engine.columns import mean
 from agents.errors import NoEquilibriumError
 from agents.supervision import QUARTERS
 from agents.system import Bank, DepositInsurer, Entrepreneur, Household, Regulator
@@ -46,7 +47,6 @@ class SystemEconomy(Economy[SystemParameters]):
 
     def __init__(self, setup: Setup[SystemParameters]) -> None:
         super().__init__(setup, CAST, Market(equity_spread=setup.parameters.equity_spread))
-        self.has_safety_net = True
         self.factors = Factors(setup, self.market)
         self.failed_shares = np.zeros(QUARTERS)
         """Of all assets, in the banks that failed in each of the last four quarters."""
@@ -95,14 +95,14 @@ class SystemEconomy(Economy[SystemParameters]):
         banks, row = self.banks, self.start.failing_row
         if row is not None and self.period == self.parameters.failing_quarter:
             banks[row].collapse()
-        if banks.failed.any():
+        if np.count_nonzero(banks.failed):
             self.renew_interbank_loans()
             banks.do("face_creditors")
         self.resolve_failures()
         assets = banks.loans + banks.other_assets
         self.failed_shares[self.period % QUARTERS] = assets @ banks.failed / assets.sum()
         banks.do("write_down")
-        if banks.failed.any():
+        if np.count_nonzero(banks.failed):
             buyers = self.safety_net.aftermath.buyer
             moves.hand_over(banks, buyers, self.start.opening.banks, self.parameters)
 
@@ -119,7 +119,7 @@ class SystemEconomy(Economy[SystemParameters]):
         if self.period % QUARTERS == 0:
             risks.stress_test(self)
         if self.period > 0:
-            self.forecast_errors.record({"requirement": np.mean(banks.requirement - expected)})
+            self.forecast_errors.record({"requirement": mean(banks.requirement - expected)})
 
     def lend(self) -> None:
         banks, borrowers = self.banks, self.entrepreneurs

@@ -62,10 +62,11 @@ def switch_banks(banks: Any, offers: Any, given: SystemParameters) -> None:
 def regrow(banks: Any, usual: Any, given: SystemParameters) -> None:
     """Sound banks win back the customers that they have lost, from those that gained them."""
     excess = banks.customers - usual.customers
-    sound = banks.capital_ratio >= banks.requirement - banks.grace - 1e-9
-    won = given.regrowth * sound * np.clip(-excess, 0.0, banks.customers)
-    if (spare := np.maximum(excess, 0.0).sum()) > 0.0:
-        banks.customers += won - np.maximum(excess, 0.0) * (won.sum() / spare)
+    gained = np.maximum(excess, 0.0)
+    if (spare := gained.sum()) > 0.0:
+        sound = banks.capital_ratio >= banks.requirement - banks.grace - 1e-9
+        won = given.regrowth * sound * np.minimum(gained - excess, banks.customers)
+        banks.customers += won - gained * (won.sum() / spare)
     bought = given.regrowth * np.minimum(
         usual.other_assets - banks.other_assets, banks.other_assets
     )

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from scipy.special import ndtri
 
 from abm.economies.system.start import Start
+from agents.engine.columns import look_up
 from agents.system import supervision
 from agents.system.supervision import Array
 from regulation.conditions import Conditions
@@ -23,7 +24,7 @@ def press_borrowers(economy: "SystemEconomy") -> None:
     """Tell each borrower its sector's luck, and add the stress that a chosen default rate needs."""
     borrowers, factors, market = economy.entrepreneurs, economy.factors, economy.market
     economy.banks.sector_factor = factors.sectors[economy.banks.sector]
-    _sector_pressures(economy).take(borrowers.sector, out=borrowers.sector_pressure, mode="clip")
+    look_up(_sector_pressures(economy), borrowers.sector, borrowers.sector_pressure)
     if factors.default_rate is not None:
         _steer_defaults(economy, factors.default_rate + factors.extra_defaults)
     elif factors.extra_defaults:
