@@ -1,6 +1,6 @@
 """The outside-equity economy's accounts and aggregates, read from the agents' own records."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,26 +12,39 @@ if TYPE_CHECKING:
     from abm.economies.outside_equity.model import OutsideEquityEconomy
 
 
+class Totals(NamedTuple):
+    """The mean bank's balance sheet, once it has lent."""
+
+    loans: float
+    claims: float
+    deposits: float
+    shares: float
+    net_worth: float
+
+
+def totals(economy: "OutsideEquityEconomy") -> Totals:
+    return Totals(*(mean(economy.banks.columns[name]) for name in Totals._fields))
+
+
 def accounts(economy: "OutsideEquityEconomy") -> Accounts:
     """Households deposit whatever their budget leaves, so that account tests every payment."""
-    market, banks, households = economy.market, economy.banks, economy.households
+    market, banks, households = economy.market, economy.totals, economy.households
     left = (1 - economy.parameters.depreciation) * economy.working_capital
     used = economy.consumption + economy.plans.investment_cost + economy.government_spending
-    count, deposits, shares = len(banks), mean(banks.deposits), mean(banks.shares)
-    funds = mean(banks.net_worth) + market.equity_price * shares
+    funds = banks.net_worth + market.equity_price * banks.shares + banks.deposits
     return {
-        "bank balance sheets": (market.capital_price * mean(banks.claims), funds + deposits),
-        "deposits": (deposits, mean(households.deposits)),
-        "outside shares": (shares, mean(households.shares)),
-        "loans": (mean(banks.loans), market.capital_price * economy.capital),
+        "bank balance sheets": (market.capital_price * banks.claims, funds),
+        "deposits": (banks.deposits, mean(households.deposits)),
+        "outside shares": (banks.shares, mean(households.shares)),
+        "loans": (banks.loans, market.capital_price * economy.capital),
         "capital": (left + market.investment, economy.capital),
-        "goods": (economy.production.output / count, used),
+        "goods": (economy.production.output / len(economy.banks), used),
     }
 
 
 def measure(economy: "OutsideEquityEconomy") -> dict[str, float]:
     market, banks, count = economy.market, economy.banks, len(economy.banks)
-    loans, net_worth = mean(banks.loans), mean(banks.net_worth)
+    loans, net_worth = economy.totals.loans, economy.totals.net_worth
     outside_equity = market.equity_price * market.shares_each
     return {
         "output": economy.production.output / count,
@@ -40,7 +53,7 @@ def measure(economy: "OutsideEquityEconomy") -> dict[str, float]:
         "hours": economy.production.hours / count,
         "capital": economy.working_capital,
         "loans": loans,
-        "deposits": mean(banks.deposits),
+        "deposits": economy.totals.deposits,
         "outside_equity": outside_equity,
         "bank_net_worth": net_worth,
         "requirement": outside_equity / loans,
