@@ -8,6 +8,7 @@ from scipy.special import ndtr
 
 from agents.engine.columns import Column
 from agents.roles import Agent, checked
+from regulation.ruling import ROUNDING
 
 PerBank: TypeAlias = NDArray[np.float64]
 
@@ -15,7 +16,6 @@ RISK_WEIGHTS = (0.5, 2.0)
 """The least and the most that a bank pays, as multiples of the flat rate."""
 REMEMBERED_PERIODS = 100
 NO_BUYER = -1
-ROUNDING = 1e-12
 
 
 class DepositInsurer(Agent):

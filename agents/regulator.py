@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.engine.columns import mean
+from agents.aggregates import mean
 from agents.roles import Agent, checked
 from regulation.conditions import Conditions, Values
 from regulation.rule import Memory, Rule, checked_ruling

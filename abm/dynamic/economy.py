@@ -49,7 +49,7 @@ class DynamicEconomy(Economy[Given]):
         """The steady state: the benchmark's variables, and its series."""
         self.banks.alike = not setup.parameters.banks_differ
         self.own_books = OwnBooks(self.regulator)
-        unmoved = background_of(benchmark.supervised) | {"recession": False}
+        unmoved: dict[str, Any] = {**background_of(benchmark.supervised), "recession": False}
         self.background = Conditions(**unmoved)
         """What the rule is told that no price moves. Plans add the rest."""
         self._last_seen = self._at_rest = benchmark.supervised.replace(**unmoved)

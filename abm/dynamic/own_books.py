@@ -12,16 +12,6 @@ SETTLED = 1e-6
 """A hundredth of a basis point. Banks then hold the rule's exact answer, having priced this."""
 
 
-def total(amounts: Values) -> float:
-    """The sum over banks, whether each gave a number or one spoke for all."""
-    return amounts if isinstance(amounts, float) else float(amounts.sum())
-
-
-def mean_over(loans: Any, values: Values) -> float:
-    """The mean over all loans of what each bank gave, or one for all."""
-    return values if isinstance(values, float) else float(values @ loans / loans.sum())
-
-
 class OwnBooks:
     """Shows the rule every bank's book, and keeps how far each answer is from the typical one."""
 

@@ -73,11 +73,6 @@ def bytes_per_row(agent_class: type) -> int:
     return sum(dtype.itemsize for dtype in columns_of(agent_class).values())
 
 
-def mean(values: Any) -> float:
-    """Of a column, or of one number that stands for all. `np.mean` is slow to start."""
-    return float(values.sum() / values.size if isinstance(values, np.ndarray) else values)
-
-
 @law
 def look_up(table: NDArray[Any], places: NDArray[Any], column: NDArray[Any]) -> None:
     """Fill a column from a short table, several times as quickly as `take`. Places are clipped."""

@@ -69,7 +69,7 @@ class OutsideEquityParameters(Learning, Departures):
         0.0, "-", "log points", "Spread of a firm's own capital quality; agents only", ge=0, le=1
     )
     constraint_may_slacken: bool = parameter(
-        False, "", "switch", "Let the incentive constraint go slack; the paper holds it binding"
+        False, "-", "switch", "Let the incentive constraint go slack; the paper holds it binding"
     )
 
     @classmethod

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from agents import insurer
 from agents.insurer import PerBank
 from agents.supervision import QUARTERS
+from agents.system.supervision import exposures_of
 
 
 class DepositInsurer(insurer.DepositInsurer):
@@ -27,10 +28,7 @@ class DepositInsurer(insurer.DepositInsurer):
 
     def may_buy(self, banks: Any) -> NDArray[np.bool_]:
         """One that still meets its minimum."""
-        exposure = np.maximum(
-            banks.loans, banks.least_exposure * (banks.loans + banks.other_assets)
-        )
-        return banks.surplus > banks.minimum * exposure
+        return banks.surplus > banks.minimum * exposures_of(banks)
 
     def fund_is_full(self) -> bool:
         """Premiums never stop, or loan rates would flicker as deposits cross the fund's target."""

@@ -7,6 +7,7 @@ import numpy as np
 from agents import regulator
 from agents.system.supervision import Array, exposures_of
 from regulation.conditions import Conditions
+from regulation.ruling import ROUNDING
 
 
 class Regulator(regulator.Regulator):
@@ -31,7 +32,7 @@ class Regulator(regulator.Regulator):
 
     def limit_lending(self, banks: Any) -> None:
         """Strike out new loans that a bank's equity does not cover at the minimum."""
-        most = banks.equity / np.maximum(banks.minimum - banks.grace, 1e-12) - banks.running
+        most = banks.equity / np.maximum(banks.minimum - banks.grace, ROUNDING) - banks.running
         over = banks.granted * banks.applications > np.maximum(most, 0.0)
         banks.granted[over] = np.maximum(most[over], 0.0) / banks.applications[over]
 

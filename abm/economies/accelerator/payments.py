@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from agents.engine.columns import mean
+from agents.aggregates import mean
 from agents.errors import NoEquilibriumError
 
 if TYPE_CHECKING:

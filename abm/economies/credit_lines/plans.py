@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from abm.dynamic.own_books import total
+from agents.aggregates import total
 from agents.credit_lines.bank import Offer
 from agents.supervision import QUARTERS
 from regulation.conditions import Conditions, Values

@@ -4,9 +4,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from abm.dynamic.own_books import mean_over
 from abm.ledger import Accounts
-from agents.engine.columns import mean
+from agents.aggregates import mean, mean_over
 
 if TYPE_CHECKING:
     from abm.economies.deposit_insurance.model import DepositInsuranceEconomy

@@ -11,10 +11,10 @@ from abm.economies.deposit_insurance import books, plans
 from abm.economies.deposit_insurance.plans import Plans
 from abm.ledger import Accounts
 from abm.setups import Setup
+from agents.aggregates import mean
 from agents.deposit_insurance import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.deposit_insurance.market import Market
 from agents.deposit_insurance.parameters import DepositInsuranceParameters
-from agents.engine.columns import mean
 from agents.errors import NoEquilibriumError
 from regulation.conditions import Values
 

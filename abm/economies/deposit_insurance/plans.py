@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from abm.dynamic.own_books import mean_over
+from agents.aggregates import mean_over
 from agents.deposit_insurance.entrepreneur import Plan
 from agents.deposit_insurance.insurer import HIGHEST_CHANCE
 from regulation.conditions import Conditions, Values

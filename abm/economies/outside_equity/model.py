@@ -13,7 +13,7 @@ from abm.economies.outside_equity.plans import Plans
 from abm.ledger import Accounts
 from abm.setups import Setup
 from abm.solvers import Period
-from agents.engine.columns import mean
+from agents.aggregates import mean
 from agents.outside_equity import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.outside_equity.market import Market
 from agents.outside_equity.parameters import OutsideEquityParameters

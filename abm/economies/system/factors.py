@@ -1,7 +1,6 @@
 """The cycle: a common factor, sector factors and credit demand, drawn or chosen."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,22 +16,28 @@ from agents.system.market import Market
 from agents.system.parameters import SystemParameters
 from regulation.errors import InputError
 
-_FACTOR, _USUAL = (-10.0, 10.0), SystemParameters()
-DRIVERS = {
-    "cycle": Driver(
-        "The common factor in standard deviations; negative is bad",
-        _USUAL.persistence,
-        limits=_FACTOR,
-    ),
-    "sector": Driver(
-        "The same for the sector `shocked_sector`", _USUAL.persistence, limits=_FACTOR
-    ),
-    "credit_demand": Driver("In log points", _USUAL.demand_persistence, limits=(-2.0, 2.0)),
-    "default_rate": Driver(
-        "Added to the yearly default rate of all loans", _USUAL.persistence, limits=(-1.0, 1.0)
-    ),
-}
+_FACTOR = (-10.0, 10.0)
 _CYCLE, _DEMAND = stream("common factor"), stream("credit demand")
+
+
+def drivers(given: SystemParameters) -> dict[str, Driver]:
+    return {
+        "cycle": Driver(
+            "The common factor in standard deviations; negative is bad",
+            given.persistence,
+            limits=_FACTOR,
+        ),
+        "sector": Driver(
+            "The same for the sector `shocked_sector`", given.persistence, limits=_FACTOR
+        ),
+        "credit_demand": Driver("In log points", given.demand_persistence, limits=(-2.0, 2.0)),
+        "default_rate": Driver(
+            "Added to the yearly default rate of all loans", given.persistence, limits=(-1.0, 1.0)
+        ),
+    }
+
+
+DRIVERS = drivers(SystemParameters())
 
 
 def stress_columns(given: SystemParameters) -> dict[str, tuple[float, float]]:
@@ -47,16 +52,10 @@ class Factors:
 
     def __init__(self, setup: Setup[SystemParameters], market: Market) -> None:
         self._setup, self._market, given = setup, market, setup.parameters
-        self._drivers = {
-            name: replace(
-                each,
-                persistence=getattr(given, f"{'demand_' * (name == 'credit_demand')}persistence"),
-            )
-            for name, each in DRIVERS.items()
-        }
+        self._drivers = drivers(given)
         stress = setup.files.stress
         self._paths = {} if stress is None else _as_arrays(stress)
-        _check_shocks(setup, self._drivers)
+        _check_shocks(setup)
         market.random = random_shocks_stay(setup.shocks)
         self._cycle = self._demand = 0.0
         self._sectors = np.zeros(sector_count(given))
@@ -102,10 +101,10 @@ def _as_arrays(stress: pd.DataFrame) -> dict[str, np.ndarray]:
     return {name: path.to_numpy(float) for name, path in stress.items()}
 
 
-def _check_shocks(setup: Setup[SystemParameters], drivers: dict[str, Driver]) -> None:
+def _check_shocks(setup: Setup[SystemParameters]) -> None:
     given = setup.parameters
     for shock in setup.shocks:
-        low, high = drivers[shock.name].limits
+        low, high = DRIVERS[shock.name].limits
         if shock.announced:
             raise InputError(
                 f"Shock {shock.name} cannot be announced: nobody here looks ahead to it."

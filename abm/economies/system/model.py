@@ -14,8 +14,8 @@ from abm.economy import Economy
 from abm.heterogeneity import lognormal_sizes
 from abm.ledger import Accounts
 from abm.setups import Setup
+from agents.aggregates import mean
 from agents.engine.blocks import split_evenly
-from agents.engine.columns import mean
 from agents.errors import NoEquilibriumError
 from agents.supervision import QUARTERS
 from agents.system import Bank, DepositInsurer, Entrepreneur, Household, Regulator
