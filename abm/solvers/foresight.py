@@ -8,10 +8,10 @@ from scipy.sparse import csc_array
 
 from abm.solvers.continuation import follow_shock
 from abm.solvers.decision_rules import DecisionRules
-from abm.solvers.differences import forward_slopes
 from abm.solvers.drivers import driver_matrix, long_run_level
 from abm.solvers.linear import first_order
 from abm.solvers.roots import newton
+from abm.solvers.stacked import AHEAD, NOW, period_slopes, stacked_jacobian
 from abm.solvers.steady import steady_state
 from abm.solvers.system import Array, Paths, System
 
@@ -77,17 +77,9 @@ class _Stack:
         return self.system.residuals(*self._periods(unknowns)).T.ravel()
 
     def jacobian(self, unknowns: Array) -> csc_array:
-        """Block tridiagonal, as a period's conditions involve only its neighbours."""
-        count = len(self.start)
-        points = np.vstack(self._periods(unknowns))
-        slopes = forward_slopes(lambda x: self.system.residuals(*np.split(x, 3)), points)
-        # By condition, by past, now or ahead, by variable, and by period.
-        blocks = slopes.reshape(count, 3, len(self.system.names), -1)[:, :, :count]
-        blocks[:, 1, :, -1] += blocks[:, 2, :, -1] @ self.closing.transition[:count, :count]
-        blocks[:, 0, :, 0] = blocks[:, 2, :, -1] = 0.0
-        entries = condition, shift, variable, period = np.nonzero(blocks)
-        places = (period * count + condition, (period + shift - 1) * count + variable)
-        return csc_array((blocks[entries], places), shape=(len(unknowns), len(unknowns)))
+        slopes = period_slopes(self.system, *self._periods(unknowns))
+        slopes[:, NOW, :, -1] += slopes[:, AHEAD, :, -1] @ self.closing.transition
+        return stacked_jacobian(slopes)
 
     def _periods(self, unknowns: Array) -> tuple[Array, Array, Array]:
         path = self.path(unknowns)

@@ -1,18 +1,25 @@
 """Markets that clear exactly each period, among people who hold given forecasts."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from abm.solvers.continuation import follow_shock
 from abm.solvers.differences import forward_slopes
 from abm.solvers.drivers import driver_matrix
+from abm.solvers.errors import NoConvergenceError
 from abm.solvers.roots import newton
+from abm.solvers.stacked import AHEAD, NOW, period_slopes, stacked_jacobian
 from abm.solvers.system import Array, Paths, System
+from regulation.errors import InputError
 
 Forecast: TypeAlias = Callable[[int, Array], Array]
 """From a row and its vector over the system's names, the vector expected for the next row."""
+
+_GROWTH, _LONGEST_STRETCH = 8, 256
 
 
 def temporary_equilibria(
@@ -20,40 +27,85 @@ def temporary_equilibria(
 ) -> Paths:
     """The path on which each period meets the exact conditions, with `forecast` as its future.
 
-    This is what infinitely many agents with those forecasts would do.
+    This is what infinitely many agents with those forecasts would do. The conditions take hardly
+    longer for many periods than for one, so ever longer stretches are solved at once. After a
+    stretch that fails, the next is a single period.
     """
     count = len(system.variables)
     given = driver_matrix(drivers, {name: start.get(name, 0.0) for name in system.drivers})
-    rows = [np.append(system.vector(start)[:count], given[:, 0])]
+    rows, length = [np.append(system.vector(start)[:count], given[:, 0])], 1
     conditions = system.condition_names(rows[0])
-    for row in range(1, given.shape[1]):
-        rows.append(_clear(system, conditions, forecast, row, rows[-1], given[:, row]))
+    while (row := len(rows)) < given.shape[1]:
+        stretch = _Stretch(system, conditions, forecast, row, rows[-1], given[:, row:][:, :length])
+        found = stretch.followed() if length == 1 else stretch.attempted()
+        if found is None:
+            length = 1
+        else:
+            rows.extend(stretch.periods(found).T)
+            length = min(_GROWTH * length, _LONGEST_STRETCH)
     return dict(zip(system.names, np.array(rows).T, strict=True))
 
 
-def _clear(
-    system: System, conditions: list[str], forecast: Forecast, row: int, past: Array, drivers: Array
-) -> Array:
-    """One period's vector, followed from what was expected of it as the surprise grows."""
-    count = len(system.variables)
-    expected = forecast(row - 1, past)
+@dataclass(frozen=True)
+class _Stretch:
+    """Consecutive periods. The unknowns are their variables, period by period."""
 
-    def at_columns(now: Array) -> Array:
-        ahead = np.array([forecast(row, column) for column in now.T]).T
-        return system.residuals(np.broadcast_to(past[:, None], now.shape), now, ahead)
+    system: System
+    conditions: list[str]
+    forecast: Forecast
+    first_row: int
+    before: Array
+    drivers: Array
 
-    def solve(share: float, guess: Array) -> Array:
-        felt = expected[count:] + share * (drivers - expected[count:])
+    def periods(self, unknowns: Array) -> Array:
+        """Names by periods."""
+        return np.vstack([unknowns.reshape(self.drivers.shape[1], -1).T, self.drivers])
 
-        def residuals(variables: Array) -> Array:
-            now = np.append(variables, felt)
-            return system.residuals(past, now, forecast(row, now))
+    def followed(self) -> Array:
+        """A single period, followed from what was expected of it as the surprise grows."""
+        count, expected = len(self.conditions), self.forecast(self.first_row - 1, self.before)
+        usual = expected[count:, None]
 
+        def solve(share: float, guess: Array) -> Array:
+            return replace(self, drivers=usual + share * (self.drivers - usual))._solve(guess)
+
+        return follow_shock(solve, expected[:count])
+
+    def attempted(self) -> Array | None:
+        """All the periods, if they lie within easy reach of a chain of forecasts."""
+        count, now, guess = len(self.conditions), self.before, []
+        with np.errstate(all="ignore"):
+            for row, drivers in enumerate(self.drivers.T, self.first_row):
+                guess.append(self.forecast(row - 1, now)[:count])
+                now = np.concatenate([guess[-1], drivers])
+        try:
+            return self._solve(np.concatenate(guess), iterations=8, halvings=0)
+        except (NoConvergenceError, InputError):  # a rule may object to a wild trial
+            return None
+
+    def _solve(self, guess: Array, **patience: int) -> Array:
+        count = len(self.conditions)
         return newton(
-            residuals,
+            lambda unknowns: self.system.residuals(*self._neighbours(unknowns)).T.ravel(),
             guess,
-            lambda i: f"{conditions[i]!r} in period {row}",
-            jacobian=lambda x: forward_slopes(at_columns, np.append(x, felt))[:, :count],
+            lambda i: f"{self.conditions[i % count]!r} in period {self.first_row + i // count}",
+            jacobian=self._jacobian,
+            **patience,
         )
 
-    return np.append(follow_shock(solve, expected[:count]), drivers)
+    def _jacobian(self, unknowns: Array) -> csc_array:
+        """The first period's forecast lends its slopes to all, which is exact if it is linear."""
+        past, now, ahead = self._neighbours(unknowns)
+        feedback = forward_slopes(
+            lambda trials: np.array([self.forecast(self.first_row, x) for x in trials.T]).T,
+            now[:, 0],
+        )
+        slopes = period_slopes(self.system, past, now, ahead)
+        slopes[:, NOW] += feedback.T @ slopes[:, AHEAD]
+        slopes[:, AHEAD] = 0.0
+        return stacked_jacobian(slopes)
+
+    def _neighbours(self, unknowns: Array) -> tuple[Array, Array, Array]:
+        now = self.periods(unknowns)
+        ahead = [self.forecast(row, each) for row, each in enumerate(now.T, self.first_row)]
+        return np.column_stack([self.before, now[:, :-1]]), now, np.array(ahead).T

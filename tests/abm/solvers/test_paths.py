@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -9,6 +11,7 @@ from abm.solvers import (
     perfect_foresight,
     temporary_equilibria,
 )
+from regulation import InputError
 
 ROWS = np.arange(201)
 FADING = np.where(ROWS > 0, 0.9 ** (ROWS - 1.0), 0.0)
@@ -95,3 +98,35 @@ def test_a_forecast_is_told_its_row(asset):
         asset, lambda row, _: np.array([row, 0.0]), {"price": 10.0}, {"dividend": np.zeros(4)}
     )
     assert paths["price"] == approx([10, 1.9, 2.8, 3.7])
+
+
+def test_a_long_path_evaluates_the_conditions_far_less_than_once_a_period(growth):
+    rules, calls = first_order(growth.system, growth.steady), []
+
+    def counted(past, now, ahead):
+        calls.append(now)
+        return growth.laws(past, now, ahead)
+
+    system = replace(growth.system, conditions=counted)
+    drivers = {"productivity": np.append(0, np.random.default_rng(1).normal(0, 0.05, 1000))}
+    paths = temporary_equilibria(system, lambda _, now: rules.forecast(now), growth.steady, drivers)
+    assert len(calls) < 100
+    rows = np.array(list(paths.values()))
+    misses = system.residuals(rows[:, :-1], rows[:, 1:], rules.forecast(rows[:, 1:]))
+    assert np.abs(misses).max() <= 1e-11
+
+
+def test_a_trial_to_which_a_rule_objects_is_made_again_period_by_period():
+    def laws(past, now, ahead):
+        if np.min(past.level) < 0:
+            raise InputError("No level below 0 is allowed.")
+        return {"balance": now.level - 1 - now.push}
+
+    # Forecasts fall by 0.6 a period, so a chain of them soon goes below 0.
+    paths = temporary_equilibria(
+        System(("level",), {"push": 0.0}, laws),
+        lambda _, now: now - [0.6, 0.0],
+        {"level": 1.0},
+        {"push": 0.01 * ROWS[:12]},
+    )
+    assert paths["level"] == approx(1 + 0.01 * ROWS[:12])
