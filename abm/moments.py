@@ -40,25 +40,21 @@ def log_cycle(levels: ArrayLike, smoothing: float = QUARTERLY_SMOOTHING) -> NDAr
     return hp_cycle(np.log(values), smoothing)
 
 
-def volatility(levels: ArrayLike, smoothing: float = QUARTERLY_SMOOTHING) -> float:
-    """The standard deviation of `log_cycle`, averaged over the samples."""
-    return float(log_cycle(levels, smoothing).std(axis=0, ddof=1).mean())
+def volatility(levels: ArrayLike) -> float:
+    """The standard deviation of a quarterly series' `log_cycle`, averaged over the samples."""
+    return float(log_cycle(levels).std(axis=0, ddof=1).mean())
 
 
-def filtered_moments(
-    levels: Mapping[str, ArrayLike],
-    reference: str = "output",
-    smoothing: float = QUARTERLY_SMOOTHING,
-) -> pd.DataFrame:
-    """A row of moments for each series' `log_cycle`, each averaged over the samples.
+def filtered_moments(levels: Mapping[str, ArrayLike]) -> pd.DataFrame:
+    """A row of moments for each quarterly series' `log_cycle`, each averaged over the samples.
 
-    The columns are `volatility`, `relative_volatility` and `correlation` (both to `reference`),
+    The columns are `volatility`, `relative_volatility` and `correlation` (both to `output`),
     and `autocorrelation`.
     """
-    if reference not in levels:
-        raise unknown_name("series", reference, levels)
-    cycles = {name: _moving_cycle(name, levels[name], smoothing) for name in levels}
-    base = cycles[reference]
+    if "output" not in levels:
+        raise unknown_name("series", "output", levels)
+    cycles = {name: _moving_cycle(name, levels[name]) for name in levels}
+    base = cycles["output"]
     if any(cycle.shape != base.shape for cycle in cycles.values()):
         raise InputError("Every series must have the same periods and samples.")
     moments = {
@@ -73,9 +69,9 @@ def filtered_moments(
     return pd.DataFrame(moments).T.rename_axis("series")
 
 
-def _moving_cycle(name: str, levels: ArrayLike, smoothing: float) -> NDArray[np.float64]:
+def _moving_cycle(name: str, levels: ArrayLike) -> NDArray[np.float64]:
     try:
-        cycle = log_cycle(levels, smoothing)
+        cycle = log_cycle(levels)
     except InputError as error:
         raise InputError(f"Series {name}: {error}") from None
     if (cycle.std(axis=0) < 1e-12).any():

@@ -12,6 +12,11 @@ def typical_size(values: Array) -> Array:
     return np.maximum(np.abs(values), 0.01)
 
 
+def by_column(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """A function of one vector, made to take a matrix of such columns."""
+    return lambda columns: np.array([function(each) for each in columns.T]).T
+
+
 def forward_slopes(function: Callable[[Array], Array], points: Array) -> Array:
     """Jacobians good to about 1e-7, which is enough to steer Newton's method.
 

@@ -8,20 +8,18 @@ from abm.solvers.system import Array, Paths
 from regulation.errors import InputError, unknown_name
 
 
-def driver_matrix(drivers: Paths, resting: Mapping[str, float]) -> Array:
+def driver_matrix(drivers: Paths, resting: Mapping[str, float], kind: str = "shock") -> Array:
     """A row for each driver of `resting`, which stays at that value unless it has a path."""
     for name, path in drivers.items():
         if name not in resting:
-            raise unknown_name("shock", name, resting)
+            raise unknown_name(kind, name, resting)
         if not np.isfinite(path).all():
             raise InputError(f"The path of {name} holds a value that is not a finite number.")
-    lengths = {len(path) for path in drivers.values()}
-    if len(lengths) != 1 or min(lengths) < 2:
-        raise InputError(
-            "Give one or more shock paths of one length: the start and a row a period."
-        )
-    (rows,) = lengths
-    return np.array([drivers.get(name, np.full(rows, resting[name])) for name in resting], float)
+    shapes = {np.shape(path) for path in drivers.values()}
+    if len(shapes) != 1 or min(shapes) < (2,):
+        raise InputError("Give one or more shock paths of one shape: the start and a row a period.")
+    (shape,) = shapes
+    return np.array([drivers.get(name, np.full(shape, resting[name])) for name in resting], float)
 
 
 def long_run_level(path: Array, persistence: float) -> float:

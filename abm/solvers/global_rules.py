@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from abm.solvers.drivers import driver_matrix
 from abm.solvers.errors import NoConvergenceError, ShockTooLargeError
 from abm.solvers.polynomials import Polynomials
 from abm.solvers.roots import require_met
 from abm.solvers.system import Array, Paths, System
-from regulation.errors import InputError, unknown_name
 
 _FARTHEST = 200
 """How many of a simulation's outermost states have their residuals checked."""
@@ -81,7 +81,8 @@ class GlobalRules:
         Polynomials go wrong far from where they were fitted, so the conditions are checked
         at the outermost states visited.
         """
-        given = self._random_paths(drivers)
+        resting = {self.system.names[place]: self.steady[place] for place in self.random}
+        given = driver_matrix(drivers, resting, "random shock")
         rows = given.reshape(*given.shape[:2], -1).swapaxes(0, 1)
         periods = np.empty((len(self.steady), len(rows), rows.shape[2]))
         periods[:, 0] = self.steady[:, None]
@@ -100,16 +101,3 @@ class GlobalRules:
                 f"The shocks carry the economy beyond the reach of its global solution. {error}"
             ) from None
         return dict(zip(self.system.names, periods.reshape(-1, *given.shape[1:]), strict=True))
-
-    def _random_paths(self, drivers: Paths) -> Array:
-        resting = {self.system.names[place]: self.steady[place] for place in self.random}
-        for name, path in drivers.items():
-            if name not in resting:
-                raise unknown_name("random shock", name, resting)
-            if not np.isfinite(path).all():
-                raise InputError(f"The path of {name} holds a value that is not a finite number.")
-        shapes = {np.shape(path) for path in drivers.values()}
-        if len(shapes) != 1 or min(shapes) < (2,):
-            raise InputError("Give shock paths of one shape: the start and a row a period.")
-        (shape,) = shapes
-        return np.array([drivers.get(name, np.full(shape, resting[name])) for name in resting])

@@ -19,35 +19,33 @@ from abm.solvers.roots import newton
 from abm.solvers.system import Array, System
 from regulation.errors import InputError, unknown_name
 
+_REACH = 4.5
+"""The rules are fitted within so many standard deviations of the steady state."""
 _QUADRATURE_NODES = 5
 _TEST_POINTS = 500
 
 
-# At these sizes BLAS threads gain nothing, and on a busy machine they wait on one another.
-@threadpool_limits.wrap(limits=1, user_api="blas")
 def projection(
     system: System,
     steady: Mapping[str, float],
     innovation_sd: Mapping[str, float],
     *,
     degree: int = 5,
-    reach: float = 4.5,
     tolerance: float = 1e-3,
 ) -> GlobalRules:
     """Polynomial rules that meet the conditions in expectation, at large shocks too.
 
     The drivers named in `innovation_sd` get independent normal innovations. Each residual is
-    averaged over them, so an expectation must enter its condition linearly. The rules are fitted
-    within `reach` standard deviations of the steady state, and refused if they miss a condition
-    by more than `tolerance` at other points of that region.
+    averaged over them, so an expectation must enter its condition linearly. The rules are refused
+    if they miss a condition by more than `tolerance` between the points at which they were fitted.
     """
-    _check_settings(innovation_sd, system, degree, reach)
+    _check_settings(innovation_sd, system, degree)
     linear = first_order(system, steady)
     inherited = _inherited(system, linear.steady)
     random = [system.names.index(name) for name in innovation_sd]
     sd = np.array(list(innovation_sd.values()))
     centre = linear.steady[inherited + random]
-    basis = Polynomials(centre, reach * _spread(linear, inherited, random, sd), degree)
+    basis = Polynomials(centre, _REACH * _spread(linear, inherited, random, sd), degree)
     nodes = basis.nodes()
     fit = pinv(basis.terms(nodes))
     start = _linear_variables(linear, inherited, random, nodes) @ fit
@@ -55,17 +53,19 @@ def projection(
         system, linear.steady, inherited, random, *_quadrature(sd), basis, start, tolerance
     )
     try:
-        rules = _solve(guess, nodes, fit)
+        # At these sizes BLAS threads gain nothing, and on a busy machine they wait on one another.
+        with threadpool_limits(limits=1, user_api="blas"):
+            rules = _solve(guess, nodes, fit)
         rules.check(basis.scattered(_TEST_POINTS), "between the nodes")
     except NoConvergenceError as error:
         raise NoConvergenceError(
-            f"No global solution of degree {degree} was found within {reach:g} standard "
+            f"No global solution of degree {degree} was found within {_REACH:g} standard "
             f"deviations of the steady state. {error}"
         ) from None
     return rules
 
 
-def _check_settings(sd: Mapping[str, float], system: System, degree: int, reach: float) -> None:
+def _check_settings(sd: Mapping[str, float], system: System, degree: int) -> None:
     if not sd:
         raise InputError("A global solution needs at least one random shock.")
     for name, value in sd.items():
@@ -73,8 +73,8 @@ def _check_settings(sd: Mapping[str, float], system: System, degree: int, reach:
             raise unknown_name("shock", name, system.drivers)
         if not 0.0 < value < np.inf:
             raise InputError(f"The standard deviation of {name} is {value}: it must be above 0.")
-    if degree < 1 or not reach > 0.0:
-        raise InputError(f"degree = {degree} and reach = {reach} must both be above 0.")
+    if degree < 1:
+        raise InputError(f"degree = {degree} is not allowed: it must be at least 1.")
 
 
 def _inherited(system: System, steady: Array) -> list[int]:

@@ -1,13 +1,14 @@
 """The damped Newton iteration, behind every nonlinear solver and market clearing."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.sparse import issparse
 from scipy.sparse.linalg import splu
 
-from abm.solvers.differences import forward_slopes
+from abm.solvers.differences import by_column, forward_slopes
 from abm.solvers.errors import NoConvergenceError
 from abm.solvers.system import Array
 
@@ -28,17 +29,14 @@ def newton(
     a CSC matrix; without it, `residuals` is differenced one input at a time. A step that does
     not bring the root nearer, or gives NaN, is halved up to `halvings` times.
     """
-
-    def differenced(point: Array) -> Array:
-        return forward_slopes(lambda trials: np.array([residuals(x) for x in trials.T]).T, point)
-
+    jacobian = jacobian or partial(forward_slopes, by_column(residuals))
     with np.errstate(all="ignore"):
         point = np.array(guess, dtype=float)
         misses = residuals(point)
         for _ in range(iterations):
             if not tolerance < np.abs(misses).max() < np.inf:
                 break
-            solve = _factorise((jacobian or differenced)(point))
+            solve = _factorise(jacobian(point))
             better = _damped_step(residuals, point, misses, solve, halvings) if solve else None
             if better is None:
                 break

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 from scipy.sparse import csc_array
 
 from abm.solvers.continuation import follow_shock
-from abm.solvers.differences import forward_slopes
+from abm.solvers.differences import by_column, forward_slopes
 from abm.solvers.drivers import driver_matrix
 from abm.solvers.errors import NoConvergenceError
 from abm.solvers.roots import newton
@@ -96,10 +97,7 @@ class _Stretch:
     def _jacobian(self, unknowns: Array) -> csc_array:
         """The first period's forecast lends its slopes to all, which is exact if it is linear."""
         past, now, ahead = self._neighbours(unknowns)
-        feedback = forward_slopes(
-            lambda trials: np.array([self.forecast(self.first_row, x) for x in trials.T]).T,
-            now[:, 0],
-        )
+        feedback = forward_slopes(by_column(partial(self.forecast, self.first_row)), now[:, 0])
         slopes = period_slopes(self.system, past, now, ahead)
         slopes[:, NOW] += feedback.T @ slopes[:, AHEAD]
         slopes[:, AHEAD] = 0.0

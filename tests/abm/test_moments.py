@@ -43,17 +43,21 @@ def test_moments_of_waves_are_those_of_their_amplitude_and_phase():
 
 
 @pytest.mark.parametrize(
-    ("levels", "options", "message"),
+    ("levels", "message"),
     [
-        ({"output": [1, 2]}, {}, "3 periods"),
-        ({"output": [1, np.nan, 2]}, {}, "not a finite number"),
-        ({"output": [1, 0, 2]}, {}, "Series output: .* no logarithm"),
-        ({"output": [1, 1, 1]}, {}, "never leaves its trend"),
-        ({"output": [1, 3, 2]}, {"smoothing": 0}, "smoothing = 0"),
-        ({"outpt": [1, 3, 2]}, {}, "Unknown series"),
-        ({"output": [1, 3, 2], "loans": [1, 3, 2, 4]}, {}, "same periods"),
+        ({"output": [1, 2]}, "3 periods"),
+        ({"output": [1, np.nan, 2]}, "not a finite number"),
+        ({"output": [1, 0, 2]}, "Series output: .* no logarithm"),
+        ({"output": [1, 1, 1]}, "never leaves its trend"),
+        ({"outpt": [1, 3, 2]}, "Unknown series"),
+        ({"output": [1, 3, 2], "loans": [1, 3, 2, 4]}, "same periods"),
     ],
 )
-def test_series_without_moments_are_refused(levels, options, message):
+def test_series_without_moments_are_refused(levels, message):
     with pytest.raises(InputError, match=message):
-        filtered_moments(levels, **options)
+        filtered_moments(levels)
+
+
+def test_a_filter_without_smoothing_is_refused():
+    with pytest.raises(InputError, match="smoothing = 0"):
+        hp_cycle([1, 3, 2], 0)

@@ -11,9 +11,9 @@ from abm.solvers import (
     ShockTooLargeError,
     System,
     first_order,
+    projection,
 )
 from abm.solvers.polynomials import Polynomials
-from abm.solvers.projection import projection
 from regulation import InputError
 
 
