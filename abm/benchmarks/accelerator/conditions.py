@@ -8,11 +8,11 @@ as the other conditions imply it. Rates and inflation are gross, a quarter; all 
 import numpy as np
 
 from abm.benchmarks.accelerator.steady import Calibration
-from abm.benchmarks.accelerator.supervision import requirements
+from abm.benchmarks.accelerator.supervision import aggregates, requirements
 from abm.solvers import Period
 from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
-from regulation import Conditions, Rule
+from regulation import Rule
 from regulation.conditions import Values
 
 VARIABLES = (
@@ -124,14 +124,7 @@ def _entrepreneurs(
 def _banks(
     p: AcceleratorParameters, c: Calibration, rule: Rule, now: Period, ahead: Period
 ) -> Residuals:
-    economy = Conditions(
-        credit=now.loans,
-        output=now.output,
-        normal_credit=c.normal_credit,
-        normal_output=c.normal_output,
-        productivity=np.exp(now.productivity),
-        equity_spread=4.0 * (ahead.capital_return - now.deposit_rate),
-    )
+    economy = aggregates(now, ahead.capital_return, c.normal_credit, c.normal_output)
     average, marginal = requirements(rule, economy, now.planned_cutoff, now.net_worth, p)
     equity_cost = now.marginal_requirement * (now.equity_return - now.deposit_rate)
     # The paper assumes, rather than derives, that bank equity must match the return on capital.

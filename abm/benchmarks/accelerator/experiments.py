@@ -40,19 +40,14 @@ def regimes(parameters: AcceleratorParameters) -> dict[str, DynamicBenchmark]:
 
 
 def responses(
-    benchmark: DynamicBenchmark, shock: Shock, periods: int = 20, *, exact: bool = False
+    benchmark: DynamicBenchmark, shock: Shock, periods: int = 20, *, linear: bool = True
 ) -> pd.DataFrame:
-    """The response to a shock in percent: to first order, or `exact` under perfect foresight."""
-    drivers = displacements([shock], DRIVERS, periods)
-    series = benchmark.foreseen_series(drivers) if exact else benchmark.linear_series(drivers)
-    return percent_gaps(series, benchmark.summary())
+    """Percent gaps from the steady state: to first order as in the paper, or under foresight.
 
-
-def percent_gaps(series: pd.DataFrame, steady: Mapping[str, float]) -> pd.DataFrame:
-    """Percent gaps from the steady state as in the paper, which takes those of gross rates.
-
-    A series that is zero in the steady state has none, and is left out.
+    The paper takes those of gross rates. A series that is zero at rest has none, and is left out.
     """
+    drivers, steady = displacements([shock], DRIVERS, periods), benchmark.summary()
+    series = benchmark.linear_series(drivers) if linear else benchmark.foreseen_series(drivers)
     bases = {name: value + (name in _NET_RATES) for name, value in steady.items()}
     return pd.DataFrame(
         {name: 100.0 * (series[name] - steady[name]) / base for name, base in bases.items() if base}

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from abm.solvers import Period
 from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
 from agents.accelerator.shares import CUTOFF_STEP
@@ -26,19 +27,27 @@ def with_book(
     )
 
 
+def aggregates(
+    now: Period, expected_return: Values, normal_credit: Values, normal_output: Values
+) -> Conditions:
+    """What a rule is shown of the whole economy. `expected_return` is that on capital."""
+    return Conditions(
+        credit=now.loans,
+        output=now.output,
+        normal_credit=normal_credit,
+        normal_output=normal_output,
+        productivity=np.exp(now.productivity),
+        equity_spread=QUARTERS * (expected_return - now.deposit_rate),
+        periods_per_year=QUARTERS,
+    )
+
+
 def at_rest(
     p: AcceleratorParameters, loans: Values, output: Values, capital_return: Values
 ) -> Conditions:
     """The aggregates of a steady state."""
-    return Conditions(
-        credit=loans,
-        output=output,
-        normal_credit=loans,
-        normal_output=output,
-        productivity=1.0,
-        equity_spread=QUARTERS * (capital_return - 1.0 - p.real_rate),
-        periods_per_year=QUARTERS,
-    )
+    rest = Period(loans=loans, output=output, productivity=0.0, deposit_rate=1.0 + p.real_rate)
+    return aggregates(rest, capital_return, loans, output)
 
 
 def requirements(

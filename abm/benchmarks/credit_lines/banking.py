@@ -38,4 +38,5 @@ def supervised(parameters: CreditLinesParameters, now: Period, normal: Period) -
         normal_output=normal.output,
         productivity=np.exp(now.productivity),
         equity_spread=QUARTERS * equity_cost(parameters, now) if parameters.equity_cost else None,
+        periods_per_year=QUARTERS,
     )

@@ -16,7 +16,7 @@ PERCENTILES = (1, 5, 95, 99)
 
 
 class Cycles:
-    """One economy's global solution. With the same seed, any two meet the same innovations."""
+    """One economy's global solution. Any two meet the same innovations."""
 
     def __init__(self, parameters: CreditLinesParameters, rule: Rule) -> None:
         self.parameters = parameters
@@ -24,23 +24,23 @@ class Cycles:
         innovation_sd = {"productivity": parameters.productivity_shock_sd}
         self.rules = projection(self.benchmark.system, self.benchmark.steady, innovation_sd)
 
-    def sample(self, periods: int, samples: int, seed: int = 0) -> Paths:
+    def sample(self, periods: int, samples: int) -> Paths:
         """Every reported series, as quarters by samples."""
         p = self.parameters
-        draws = np.random.default_rng(seed).standard_normal((BURN_IN + periods, samples))
+        draws = np.random.default_rng(0).standard_normal((BURN_IN + periods, samples))
         productivity = lfilter([p.productivity_shock_sd], [1, -p.productivity_persistence], draws.T)
         paths = self.rules.simulate({"productivity": productivity.T})
         now = np.array([path[BURN_IN:] for path in paths.values()])
         # This economy's report reads neither the past nor the future.
         return evaluate(self.benchmark.report, list(paths), now, now, now)
 
-    def output_volatility(self, seed: int = 0) -> float:
+    def output_volatility(self) -> float:
         """Table 5: percent standard deviation of filtered output, in 500 samples of 50 years."""
-        return 100 * volatility(self.sample(200, 500, seed)["output"])
+        return 100 * volatility(self.sample(200, 500)["output"])
 
-    def output_cycle(self, periods: int = 1000, samples: int = 50, seed: int = 0) -> Array:
+    def output_cycle(self) -> Array:
         """Filtered output in percent. The paper draws one sample of 10,000 quarters."""
-        return 100 * log_cycle(self.sample(periods, samples, seed)["output"])
+        return 100 * log_cycle(self.sample(1000, 50)["output"])
 
 
 def gap_percentiles(cycle: Array, baseline: Array) -> Array:

@@ -12,7 +12,7 @@ def report(
     parameters: CreditLinesParameters, past: Period, now: Period, ahead: Period
 ) -> dict[str, Values]:
     """Totals per head and quarterly rates. Capital stocks are those at the quarter's end."""
-    require_feasible(now)
+    _require_feasible(now)
     p, line = parameters, offer(parameters, now)
     invested_at_price = now.capital_price * now.investment
     household_consumption = (1 - p.entrepreneur_share) * now.consumption_per_household
@@ -47,7 +47,7 @@ def report(
     }
 
 
-def require_feasible(now: Period) -> None:
+def _require_feasible(now: Period) -> None:
     """Refuse a path that breaks a bound which the conditions do not impose."""
     if np.min(now.entrepreneur_consumption) < 0:
         raise ShockTooLargeError(

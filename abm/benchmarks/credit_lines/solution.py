@@ -1,7 +1,6 @@
 """The benchmark of the credit-lines economy under one rule."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import partial
 
 from abm.benchmarks.credit_lines.banking import supervised
@@ -12,7 +11,6 @@ from abm.benchmarks.dynamic import DynamicBenchmark
 from abm.shocks import EXTRA_REQUIREMENT, Driver, expected_persistence
 from abm.solvers import System, steady_state
 from agents.credit_lines.parameters import CreditLinesParameters
-from agents.supervision import QUARTERS
 from regulation import Rule
 
 
@@ -37,7 +35,7 @@ def solve(parameters: CreditLinesParameters, rule: Rule) -> DynamicBenchmark:
     normal = steady_under(parameters, rule)
     persistence = expected_persistence(drivers(parameters))
     system = System(VARIABLES, persistence, partial(conditions, parameters, rule, normal))
-    seen = replace(supervised(parameters, normal, normal), periods_per_year=QUARTERS)
+    seen = supervised(parameters, normal, normal)
     return DynamicBenchmark(
         system, steady_state(system, vars(normal)), partial(report, parameters), seen
     )

@@ -8,13 +8,13 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.integrate import fixed_quad
 
-from abm.benchmarks.deposit_insurance.conditions import DRIVERS
 from abm.benchmarks.deposit_insurance.foresight import Leg, Spell, foresee
-from abm.benchmarks.deposit_insurance.saddle import Array, instant_at
+from abm.benchmarks.deposit_insurance.saddle import instant_at
+from abm.benchmarks.deposit_insurance.solution import DRIVERS
 from abm.benchmarks.deposit_insurance.statics import Statics
 from abm.shocks import Shock, displacements
+from abm.solvers.system import Array
 from regulation.errors import InputError, unknown_name
 
 
@@ -41,6 +41,8 @@ class Trajectory:
     @cached_property
     def welfare(self) -> float:
         """Utility discounted to year 0 (eq. 1)."""
+        from scipy.integrate import fixed_quad  # slow to import, and a run never comes here
+
         rate = self.statics.parameters.discount_rate
 
         def discounted(years: Array | float) -> Array:

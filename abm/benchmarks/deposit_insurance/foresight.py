@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.integrate import solve_bvp
 
-from abm.benchmarks.deposit_insurance.saddle import Array, Saddle, motion, saddle_point
+from abm.benchmarks.deposit_insurance.saddle import Saddle, motion, saddle_point
 from abm.benchmarks.deposit_insurance.statics import Statics, marginal_utility
+from abm.solvers.system import Array
 from agents.errors import NoEquilibriumError
 from regulation.errors import InputError
 
@@ -48,6 +48,8 @@ def foresee(statics: Statics, loans: float, spells: Sequence[Spell]) -> list[Leg
     Shooting would amplify errors twentyfold a year. So the spells are each scaled to unit length
     and solved side by side, as one boundary-value problem that ends on the saddle path.
     """
+    from scipy.integrate import solve_bvp  # slow to import, and a run never comes here
+
     if len(spells) > _MOST_SPELLS:
         raise InputError(
             f"The shocks make {len(spells)} changes, but continuous time allows {_MOST_SPELLS}. "

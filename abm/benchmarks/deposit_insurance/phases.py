@@ -6,8 +6,9 @@ from scipy.optimize import newton
 
 from abm.benchmarks.deposit_insurance.continuous import Trajectory
 from abm.benchmarks.deposit_insurance.foresight import Spell, foresee
-from abm.benchmarks.deposit_insurance.saddle import Array, instant_at, motion, saddle_point
+from abm.benchmarks.deposit_insurance.saddle import instant_at, motion, saddle_point
 from abm.benchmarks.deposit_insurance.statics import Statics
+from abm.solvers.system import Array
 from agents.errors import NoEquilibriumError
 
 _AXES = ["loans", "marginal_utility"]

@@ -17,16 +17,12 @@ def optimal_rule(parameters: DepositInsuranceParameters) -> SpreadLinked:
     return rule.replace(ratio=float(steady.requirement), spread=steady.equity_spread)
 
 
-def flat_rule(parameters: DepositInsuranceParameters) -> Flat:
-    """The restricted model: the ratio stays where the optimal one is in normal times."""
-    return Flat(ratio=optimal_rule(parameters).ratio)
-
-
 def presets(parameters: DepositInsuranceParameters) -> dict[str, Callable[[], Rule]]:
     """The names that this economy adds, or gives defaults of its own."""
     return {
         "optimal": lambda: optimal_rule(parameters),
-        "flat": lambda: flat_rule(parameters),
+        # The restricted model: the ratio stays where the optimal one is in normal times.
+        "flat": lambda: Flat(ratio=optimal_rule(parameters).ratio),
         "basel3": lambda: Basel3(systemic=0),
         # Not in the paper. Loans 10% above normal add about a point to these two.
         "credit-to-gdp": lambda: CreditToGdp(ratio=0.08, response=0.4 * parameters.period_length),

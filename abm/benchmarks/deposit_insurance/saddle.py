@@ -5,17 +5,15 @@ wealth, which is a falling function of it but moves too little to solve for.
 """
 
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from abm.benchmarks.deposit_insurance.statics import Statics
 from abm.benchmarks.deposit_insurance.steady import steady_instant
 from abm.solvers import ManySolutionsError, NoStableSolutionError, Period
+from abm.solvers.differences import precise_slopes
+from abm.solvers.system import Array
 from regulation.conditions import Values
-
-Array: TypeAlias = NDArray[np.float64]
 
 
 def instant_at(statics: Statics, state: Array, productivity: Values) -> Period:
@@ -68,11 +66,7 @@ def saddle_point(statics: Statics, productivity: float = 0.0) -> Saddle:
     """The steady state for a lasting level of productivity, if just one path leads to it."""
     steady = steady_instant(statics, productivity)
     state = np.log([steady.equity_spread, steady.loans])
-    step = 1e-6
-    above, below = (
-        motion(statics, state[:, None] + shift * np.eye(2), productivity) for shift in (step, -step)
-    )
-    jacobian = (above - below) / (2.0 * step)
+    jacobian = precise_slopes(lambda states: motion(statics, states, productivity), state)
     roots, directions = np.linalg.eig(jacobian)
     stable = np.flatnonzero(roots.real < 0.0)
     if stable.size == 0:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 
 from abm.benchmarks.dynamic import DynamicBenchmark
-from abm.benchmarks.outside_equity.conditions import Equilibrium
+from abm.benchmarks.outside_equity.conditions import conditions
+from abm.benchmarks.outside_equity.report import report
 from abm.benchmarks.outside_equity.steady import steady_values
 from abm.shocks import EXTRA_REQUIREMENT, Driver, expected_persistence
-from abm.solvers import System, steady_state
+from abm.solvers import Period, System, steady_state
 from agents.outside_equity.parameters import OutsideEquityParameters
 from agents.outside_equity.supervision import supervised
 from regulation.rule import Rule
@@ -23,8 +25,11 @@ DRIVERS: Mapping[str, Driver] = {
 def solve(parameters: OutsideEquityParameters, rule: Rule) -> DynamicBenchmark:
     """The benchmark around the rule's own steady state."""
     values = steady_values(parameters, rule)
-    equilibrium = Equilibrium(parameters, rule, values["capital"], values["output"])
-    system = System(tuple(values), expected_persistence(DRIVERS), equilibrium.conditions)
-    normal = values["capital"], values["output"]
-    seen = supervised(parameters, *normal, *normal)
-    return DynamicBenchmark(system, steady_state(system, values), equilibrium.report, seen)
+    normal = Period(**values)
+    system = System(
+        tuple(values), expected_persistence(DRIVERS), partial(conditions, parameters, rule, normal)
+    )
+    seen = supervised(parameters, normal.capital, normal.output, normal.capital, normal.output)
+    return DynamicBenchmark(
+        system, steady_state(system, values), partial(report, parameters, rule, normal), seen
+    )

@@ -9,10 +9,10 @@ from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from abm.benchmarks.relationship.vasicek import DefaultRate
+from abm.solvers.system import Array
 from agents.errors import NoEquilibriumError
 from agents.relationship.parameters import RelationshipParameters
 from agents.relationship.supervision import conditions_in
@@ -36,7 +36,7 @@ class BankProblem:
         return [DefaultRate(p, given.correlation) for p in (given.pd_expansion, given.pd_recession)]
 
     @cached_property
-    def transitions(self) -> NDArray[np.float64]:
+    def transitions(self) -> Array:
         stay_low, stay_high = self.parameters.stay_expansion, self.parameters.stay_recession
         return np.array([[stay_low, 1 - stay_low], [1 - stay_high, stay_high]])
 
@@ -142,7 +142,7 @@ class Equilibrium(BankProblem):
     capital: tuple[float, float]
 
     @cached_property
-    def state_shares(self) -> NDArray[np.float64]:
+    def state_shares(self) -> Array:
         """The long-run share of years in each state."""
         arrivals = np.array([self.transitions[1, 0], self.transitions[0, 1]])
         return arrivals / arrivals.sum()

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from abm.benchmarks.relationship.equilibrium import Equilibrium
+from abm.solvers.system import Array
 from agents.relationship.parameters import RelationshipParameters
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,7 @@ import numpy as np
 
 from agents.system.market import Market
 from agents.system.parameters import CHEAPEST_EQUITY, SystemParameters
-from agents.system.supervision import (
-    Array,
-    Register,
-    conditions_of,
-    in_a_downturn,
-)
+from agents.system.supervision import Array, Register, conditions_of, in_a_downturn
 from regulation.conditions import Conditions
 from regulation.rule import Rule, checked_ruling
 from regulation.ruling import ROUNDING, Ruling
@@ -40,15 +35,15 @@ def capital_at_rest(
     return Capital(seen, ruling, scale * np.log(np.maximum(worth, 1.0)))
 
 
-def premium_at_rest(given: SystemParameters, banks: SimpleNamespace) -> Array:
-    """Yearly, per unit of deposits. With no risk in sight a fair premium is nothing."""
-    charged = given.insurance_premium in ("flat", "risk-based")
-    return charged * given.premium_rate * banks.insured_share
+def premium_at_rest(given: SystemParameters) -> float:
+    """Yearly, per unit of insured deposits. With no risk in sight a fair premium is nothing."""
+    return given.premium_rate if given.insurance_premium in ("flat", "risk-based") else 0.0
 
 
 def loan_rates(given: SystemParameters, banks: SimpleNamespace, capital_ratio: Array) -> Array:
     equity = np.minimum(capital_ratio - banks.spare_capital, 1.0)
-    debt_cost = given.deposit_rate + banks.deposit_share * premium_at_rest(given, banks)
+    premium = premium_at_rest(given) * banks.insured_share
+    debt_cost = given.deposit_rate + banks.deposit_share * premium
     funds = equity * (given.deposit_rate + given.equity_spread) + (1.0 - equity) * debt_cost
     expected_loss = banks.usual_default_probability * banks.loss_given_default
     return funds + given.priced_losses * expected_loss + given.margin

@@ -1,7 +1,6 @@
 """The three accords, for Tier 1 equity."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Callable
 
 from agents.system.parameters import SystemParameters
 from regulation.basel.basel3 import Basel3
@@ -10,12 +9,12 @@ from regulation.rule import Rule
 from regulation.weights import Buckets
 
 
-def presets(given: SystemParameters) -> Mapping[str, Callable[[], Rule]]:
+def presets(given: SystemParameters) -> dict[str, Callable[[], Rule]]:
     maturity = supervised_maturity(given)
     return {
-        "basel1": partial(Buckets, ratio=0.04),
-        "basel2": partial(InternalRatings, share=0.5, pd_floor=0.0003, maturity=maturity),
-        "basel3": partial(Basel3, maturity=maturity),
+        "basel1": lambda: Buckets(ratio=0.04),
+        "basel2": lambda: InternalRatings(share=0.5, pd_floor=0.0003, maturity=maturity),
+        "basel3": lambda: Basel3(maturity=maturity),
     }
 
 

@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy.special import ndtr
 
-from abm.benchmarks.system.choices import capital_at_rest, loan_rates
+from abm.benchmarks.system.choices import capital_at_rest, loan_rates, premium_at_rest
 from abm.benchmarks.system.opening import Opening
 from agents.supervision import QUARTERS
 from agents.system.parameters import SystemParameters
@@ -52,7 +52,6 @@ def steady_state(given: SystemParameters, opening: Opening, rule: Rule) -> dict[
     saved = (profit - usual_profit) / (spent - interest)
     consumption = output + wages + usual + spent * saved
 
-    charged = given.insurance_premium in ("flat", "risk-based")
     row = dict.fromkeys(NEVER_AT_REST, 0.0) | {
         "output": output,
         "consumption": consumption,
@@ -66,7 +65,7 @@ def steady_state(given: SystemParameters, opening: Opening, rule: Rule) -> dict[
         "default_rate": defaults @ loans / credit,
         "charge_off_rate": (defaults * banks.loss_given_default) @ loans / credit,
         "largest_bank_share": loans.max() / credit,
-        "insurer_premiums": charged * given.premium_rate / QUARTERS,
+        "insurer_premiums": premium_at_rest(given) / QUARTERS,
         "insurer_fund": given.fund_target,
     }
     if type(rule).assess is not Rule.assess:

@@ -156,7 +156,7 @@ def _large_shocks(solved: Regimes) -> Iterator[Check]:
     for words, shock in (("rise", TIGHTENING), ("cut", cut)):
         for regime, digits in zip(REGIMES, published.REFERENCE_EXACT_OUTPUT[words], strict=True):
             try:
-                gap = responses(solved[regime], shock, 1, exact=True).output[1]
+                gap = responses(solved[regime], shock, 1, linear=False).output[1]
             except ShockTooLargeError:
                 gap = None
             if digits is None or gap is None:

@@ -8,16 +8,14 @@ import pandas as pd
 from abm.benchmarks.deposit_insurance import (
     DRIVERS,
     experiments,
-    optimal_rule,
     published,
     solve,
     steady_instant,
 )
+from abm.benchmarks.deposit_insurance.presets import optimal_rule
 from abm.shocks import displacements
 from abm.verification.checks import Check, claim, known_difference, meets_reference
-from abm.verification.deposit_insurance.claims import (
-    Runs,
-)
+from abm.verification.deposit_insurance.claims import Runs
 from abm.verification.deposit_insurance.margins import turning_year
 from agents.deposit_insurance.parameters import DepositInsuranceParameters
 

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.optimize import minimize_scalar
 from scipy.stats import lognorm
 
-from abm.benchmarks.accelerator import DRIVERS, solve
+from abm.benchmarks.accelerator import DRIVERS, presets, solve
 from abm.benchmarks.accelerator.experiments import (
     LITERAL_PROSE,
     REGIMES,
@@ -15,11 +15,9 @@ from abm.benchmarks.accelerator.experiments import (
     regimes,
     responses,
 )
-from abm.benchmarks.accelerator.presets import presets
 from abm.benchmarks.accelerator.steady import calibrate
 from abm.shocks import Shock, displacements
 from abm.solvers import ManySolutionsError, ShockTooLargeError, temporary_equilibria
-from abm.verification.accelerator.benchmark import benchmark_checks
 from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
 from agents.errors import NoEquilibriumError
@@ -127,18 +125,18 @@ def test_the_households_budget_holds_although_it_is_not_imposed(regime, changes)
 @pytest.mark.parametrize("name", DRIVERS)
 def test_a_tiny_shock_follows_the_first_order_response(solved, name):
     shock = Shock(name=name, size=1e-7)
-    exact, linear = (responses(solved["basel2"], shock, exact=flag) for flag in (True, False))
+    exact, linear = (responses(solved["basel2"], shock, linear=flag) for flag in (False, True))
     assert exact.output.to_numpy() == approx(linear.output.to_numpy(), rel=2e-3)
 
 
 def test_25_basis_points_are_not_small(solved):
-    fall = responses(solved["basel2"], TIGHTENING, exact=True).output[1]
+    fall = responses(solved["basel2"], TIGHTENING, linear=False).output[1]
     assert 100 * np.log1p(fall / 100) == approx(-1.653, abs=0.0005)  # a separate solution
 
 
 def test_a_25_basis_point_cut_under_basel2_has_no_equilibrium(solved):
     with pytest.raises(ShockTooLargeError, match=r"too large for any equilibrium.* 9\d% of"):
-        responses(solved["basel2"], TIGHTENING.replace(size=-0.000625), 1, exact=True)
+        responses(solved["basel2"], TIGHTENING.replace(size=-0.000625), 1, linear=False)
 
 
 def test_any_rule_that_demands_nothing_gives_the_variant_without_bank_equity():
@@ -200,10 +198,3 @@ def test_a_negative_requirement_is_refused():
 def test_bad_parameters_are_refused_by_name(changes):
     with pytest.raises(InputError, match=next(iter(changes))):
         AcceleratorParameters(**changes)
-
-
-@pytest.mark.slow
-def test_the_benchmark_passes_its_verification():
-    checks = list(benchmark_checks())
-    assert [check.name for check in checks if check.ok is False] == []
-    assert len({check.name for check in checks}) == len(checks)

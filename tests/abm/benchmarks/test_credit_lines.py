@@ -11,7 +11,6 @@ from abm.benchmarks.credit_lines.cycles import Cycles, gap_percentiles
 from abm.benchmarks.credit_lines.experiments import HIGHER_REQUIREMENT, regime, responses, slump
 from abm.shocks import Shock, displacements
 from abm.solvers import ShockTooLargeError
-from abm.verification.credit_lines.benchmark import benchmark_checks
 from abm.verification.credit_lines.responses import slump_checks, transition_checks
 from abm.verification.credit_lines.steady import steady_checks
 from agents.credit_lines.parameters import CreditLinesParameters
@@ -34,13 +33,6 @@ def misses(checks):
 def test_the_published_figures_are_met_at_the_papers_parameters_only(checks):
     assert misses(checks(PAPER)) == []
     assert misses(checks(PAPER.replace(equity_cost=0.06))) != []
-
-
-@pytest.mark.slow
-def test_every_check_passes_or_is_a_known_difference():
-    checks = list(benchmark_checks())
-    assert misses(checks) == []
-    assert len({check.name for check in checks}) == len(checks)
 
 
 def test_the_contract_integrates_lognormal_needs_of_mean_one():

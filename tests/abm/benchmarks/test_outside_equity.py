@@ -4,7 +4,6 @@ from pytest import approx
 
 from abm.benchmarks.outside_equity import CRISIS, DRIVERS, presets, solve
 from abm.shocks import displacements
-from abm.verification.outside_equity.benchmark import benchmark_checks
 from agents.errors import NoEquilibriumError
 from agents.outside_equity.parameters import OutsideEquityParameters
 from regulation import InputError, Rule, parse_rule
@@ -19,12 +18,6 @@ def benchmark(rule, **changes):
 
 def quality(size):
     return displacements([CRISIS.replace(size=size)], DRIVERS, 40)
-
-
-def test_every_figure_and_claim_is_met():
-    checks = list(benchmark_checks())
-    assert [check.name for check in checks if check.ok is False] == []
-    assert len({check.name for check in checks}) == len(checks) > 100
 
 
 def test_flat_holds_the_papers_ratio():

@@ -12,10 +12,11 @@ CRISIS = Shock(name="capital_quality", size=-0.05)
 REGIMES = ("none", "credit-to-gdp", "credit-growth")
 """The rules that it compares. Their defaults are the paper's."""
 
+_QUARTERS = 40
 _QUANTITIES = ("output", "consumption", "investment", "loans", "bank_net_worth", "capital_price")
 
 
-def by_quarter(series: pd.DataFrame) -> pd.DataFrame:
+def _by_quarter(series: pd.DataFrame) -> pd.DataFrame:
     """A response as the paper shows it, from quarter 0: ratios as they are, the rest in % gaps."""
     gaps = pd.DataFrame(
         {name: 100.0 * (series[name] / series[name].iloc[0] - 1.0) for name in _QUANTITIES}
@@ -25,12 +26,12 @@ def by_quarter(series: pd.DataFrame) -> pd.DataFrame:
 
 
 def crisis_responses(
-    parameters: OutsideEquityParameters, *, linear: bool, quarters: int = 40
+    parameters: OutsideEquityParameters, *, linear: bool
 ) -> dict[str, pd.DataFrame]:
     """Figure 1 by rule: to first order, as the paper seems to solve it, or nonlinear."""
-    drivers = displacements([CRISIS], DRIVERS, quarters + 1)
+    drivers = displacements([CRISIS], DRIVERS, _QUARTERS + 1)
     benchmarks = {name: solve(parameters, parse_rule(name)) for name in REGIMES}
     return {
-        name: by_quarter((each.linear_series if linear else each.foreseen_series)(drivers))
+        name: _by_quarter((each.linear_series if linear else each.foreseen_series)(drivers))
         for name, each in benchmarks.items()
     }
