@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 from numpy.typing import NDArray
+from scipy.linalg import inv
 
 from abm.solvers.system import Array
 
@@ -51,7 +52,7 @@ class Polynomials:
 
     @cached_property
     def _to_ball(self) -> Array:
-        return np.linalg.inv(self.axes)
+        return inv(self.axes)
 
     @cached_property
     def _powers(self) -> NDArray[np.int64]:

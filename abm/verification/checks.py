@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr, stdtrit
 
 STANDARD_ERRORS = 4.0
@@ -37,22 +39,21 @@ def meets_reference(name: str, reference: float, benchmark: float, tolerance: fl
     return Check(name=name, reference=reference, benchmark=benchmark, tolerance=tolerance, ok=ok)
 
 
+def meets_digits(name: str, digits: str, benchmark: float) -> Check:
+    """The benchmark against a reference, to half a unit of the last digit that was recorded."""
+    tolerance = 0.5 * 10.0 ** -len(digits.partition(".")[2])
+    return meets_reference(name, float(digits), float(benchmark), tolerance)
+
+
 def meets_benchmark(
     name: str,
     benchmark: float,
     simulated: float,
     std_error: float,
     allowance: float,
-    replications: int | None = None,
+    multiple: float = STANDARD_ERRORS,
 ) -> Check:
-    """Agents against the benchmark. `allowance` is for a known bias, such as a finite size.
-
-    A standard error from few `replications` is itself uncertain, so Student's t then gives the
-    multiple that is as unlikely to be exceeded.
-    """
-    multiple = STANDARD_ERRORS
-    if replications is not None:
-        multiple = float(stdtrit(replications - 1, ndtr(STANDARD_ERRORS)))
+    """Agents against the benchmark. `allowance` is for a known bias, such as a finite size."""
     tolerance = multiple * std_error + allowance
     return Check(
         name=name,
@@ -62,6 +63,20 @@ def meets_benchmark(
         tolerance=tolerance,
         ok=bool(abs(simulated - benchmark) <= tolerance),
     )
+
+
+def mean_meets_benchmark(
+    name: str, benchmark: float, replications: ArrayLike, allowance: float
+) -> Check:
+    """The mean of a few replications against the benchmark.
+
+    Their standard error is itself uncertain, so Student's t gives the multiple of it that is as
+    unlikely to be exceeded.
+    """
+    found = np.asarray(replications)
+    error = float(found.std(ddof=1) / np.sqrt(len(found)))
+    multiple = float(stdtrit(len(found) - 1, ndtr(STANDARD_ERRORS)))
+    return meets_benchmark(name, float(benchmark), float(found.mean()), error, allowance, multiple)
 
 
 def known_difference(name: str, paper: float | None, benchmark: float | None, reason: str) -> Check:
@@ -74,3 +89,9 @@ def claim(
 ) -> Check:
     """A statement of sign or order, with the number that decides it."""
     return Check(name=name, benchmark=benchmark, simulated=simulated, ok=bool(holds))
+
+
+def positive(name: str, margins: ArrayLike) -> Check:
+    """A claim about the benchmark that holds if every margin is above zero. It shows the least."""
+    narrowest = float(np.min(np.asarray(margins)))
+    return claim(name, narrowest > 0.0, benchmark=narrowest)

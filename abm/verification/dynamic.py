@@ -2,14 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from abm.experiments.responses import Twins, response_chart, run_twins
 from abm.experiments.runs import Benchmark, benchmark
 from abm.progress import tracked
-from abm.verification.checks import Check, meets_benchmark
+from abm.solvers.system import Array
+from abm.verification.checks import Check, mean_meets_benchmark
 from abm.verification.trial import Section, Trial
 
 
@@ -41,14 +42,32 @@ class Laboratory:
         return float(np.median(gaps))
 
 
+class TwinRuns(NamedTuple):
+    """One series of some twins, as replications by periods."""
+
+    shocked: Array
+    calm: Array
+
+    @property
+    def response(self) -> Array:
+        return self.shocked - self.calm
+
+
+def runs_of(twins: Twins, series: str) -> TwinRuns:
+    column = twins.calm_limit.columns.get_loc(series)
+    return TwinRuns(twins.shocked[..., column], twins.calm[..., column])
+
+
 def steady_section(twins: Mapping[str, Twins], series: Sequence[str], allowance: float) -> Section:
     """The unshocked twins' means. `allowance`, a share of the level, is for the finite size."""
     checks = []
     for label, each in twins.items():
         for name in series:
-            means = each.calm[:, 1:, each.calm_limit.columns.get_loc(name)].mean(axis=1)
+            means = runs_of(each, name).calm[:, 1:].mean(axis=1)
             expected = each.benchmark.summary[name]
-            checks.append(_check(f"{label}: {name}", expected, means, allowance * abs(expected)))
+            checks.append(
+                mean_meets_benchmark(f"{label}: {name}", expected, means, allowance * abs(expected))
+            )
     return Section("agents' steady state", checks)
 
 
@@ -63,24 +82,18 @@ def response_section(
     for label, each in twins.items():
         for name in series:
             expected = each.table.loc[name, "benchmark"]
-            found = (each.shocked - each.calm)[:, :, each.calm_limit.columns.get_loc(name)]
+            found = runs_of(each, name).response
             margin = allowance * expected.abs().max() + 1e-10
             rows = [
-                _check(f"{label}: {name}, row {row}", expected[row], found[:, row], margin)
+                mean_meets_benchmark(
+                    f"{label}: {name}, row {row}", expected[row], found[:, row], margin
+                )
                 for row in expected.index[1:]
             ]
             checks.append(max(rows, key=_strain))
     economy = next(iter(twins.values())).benchmark.definition.name
     chart = response_chart(f"{economy}: {title}", twins, series)
     return Section(f"agents' responses to {title}", checks, [chart])
-
-
-def _check(name: str, expected: float, replications: np.ndarray, allowance: float) -> Check:
-    count = len(replications)
-    error = float(replications.std(ddof=1) / np.sqrt(count))
-    return meets_benchmark(
-        name, float(expected), float(replications.mean()), error, allowance, count
-    )
 
 
 def _strain(check: Check) -> float:

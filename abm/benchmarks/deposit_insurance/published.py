@@ -54,7 +54,13 @@ WELFARE = {
 VALUE_OF_NOTICE = 1.81e-4
 """Welfare after the announced fall, less that after the same fall unannounced."""
 
-# After the write-off, under the optimal rule, by periods a year.
-STEPPED_IMPACT_REQUIREMENT = {1: 0.07910, 4: 0.08258, 12: 0.08405, 52: 0.08468, 365: 0.08484}
-STEPPED_LOAN_ERROR = {4: 1.8e-3, 12: 6.8e-4, 52: 1.6e-4, 365: 2.3e-5}
+# After the write-off, under the optimal rule, by periods a year. Text keeps the digits.
+STEPPED_IMPACT_REQUIREMENT = {
+    1: "0.07910",
+    4: "0.08258",
+    12: "0.08405",
+    52: "0.08468",
+    365: "0.08484",
+}
+STEPPED_LOAN_ERROR = {4: "0.0018", 12: "0.00068", 52: "0.00016", 365: "0.000023"}
 """The largest gap from continuous time, over steady loans."""

@@ -13,7 +13,7 @@ from abm.experiments.responses import Twins
 from abm.verification.accelerator.benchmark import benchmark_checks
 from abm.verification.checks import meets_benchmark
 from abm.verification.convergence import convergence_section
-from abm.verification.dynamic import Laboratory, response_section, steady_section
+from abm.verification.dynamic import Laboratory, response_section, runs_of, steady_section
 from abm.verification.trial import Section, Trial
 
 ECONOMY = "accelerator"
@@ -66,7 +66,7 @@ def _first_prices(twins: Mapping[str, Twins]) -> Section:
     checks = []
     for label, each in twins.items():
         for name in PLANNED:
-            found = float(each.calm[0, 0, each.calm_limit.columns.get_loc(name)])
+            found = float(runs_of(each, name).calm[0, 0])
             expected = each.benchmark.summary[name]
             checks.append(meets_benchmark(f"{label}: {name}, row 0", expected, found, 0.0, 1e-7))
     return Section("agents' first prices", checks)

@@ -20,7 +20,14 @@ from abm.benchmarks.accelerator.experiments import (
 from abm.benchmarks.dynamic import DynamicBenchmark
 from abm.shocks import Shock
 from abm.solvers import ShockTooLargeError
-from abm.verification.checks import Check, claim, known_difference, meets_paper, meets_reference
+from abm.verification.checks import (
+    Check,
+    claim,
+    known_difference,
+    meets_digits,
+    meets_paper,
+    positive,
+)
 from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
 
@@ -64,14 +71,14 @@ def _footnote(basel2: DynamicBenchmark) -> Iterator[Check]:
             f"basel2: premium on impact, {name}", printed, found[name], 0.03 * printed
         )
     for name, digits in published.REFERENCE_FOOTNOTE.items():
-        yield _to_last_digit(f"basel2: footnote 18, {name}", digits, found[name])
+        yield meets_digits(f"basel2: footnote 18, {name}", digits, found[name])
 
 
 def _risk_weight(basel2: DynamicBenchmark, parameters: AcceleratorParameters) -> Iterator[Check]:
     leverage, weight = map(float, risk_weight(basel2.steady["cutoff"], parameters))
     line = published.RISK_WEIGHT_INTERCEPT + published.RISK_WEIGHT_SLOPE * leverage
     yield meets_paper("basel2: risk weight against the printed line", line, weight, 0.03)
-    yield _to_last_digit("basel2: risk weight", published.REFERENCE_RISK_WEIGHT, weight)
+    yield meets_digits("basel2: risk weight", published.REFERENCE_RISK_WEIGHT, weight)
     narrow, wide = (risk_weight_line(lowest, 2.5, parameters)[1] for lowest in (1.5, 1.1))
     reason = (
         "The paper gives no range for its fit. This is over leverage of 1.1 to 2.5; "
@@ -89,7 +96,7 @@ def _steady_states(solved: Regimes, parameters: AcceleratorParameters) -> Iterat
     for name, digits in published.REFERENCE_STEADY.items():
         yield from _by_regime(f"steady {name}", digits, [values[name] for values in found])
     lower = found[1]["requirement"] - found[2]["requirement"]
-    yield claim("basel2 needs less capital than basel1 at rest", lower > 0.0, benchmark=lower)
+    yield positive("basel2 needs less capital than basel1 at rest", lower)
 
 
 def _tightening(solved: Regimes) -> Iterator[Check]:
@@ -107,8 +114,7 @@ def _tightening(solved: Regimes) -> Iterator[Check]:
     yield _amplified("the rise in the finance premium", [path.finance_premium[1] for path in paths])
     for regime, path in (("basel1", basel1), ("basel2", basel2)):
         for name in ("loans", "bank_equity"):
-            least = path[name].loc[1:9].min()
-            yield claim(f"{regime}: {name} up for two years", least > 0.0, benchmark=least)
+            yield positive(f"{regime}: {name} up for two years", path[name].loc[1:9])
         peak = int(path.loans.idxmax()) - 1
         yield claim(f"{regime}: loans peak four quarters after impact", peak == 4, benchmark=peak)
         yield claim(f"{regime}: bonds fall", path.bonds[1] < 0.0, benchmark=path.bonds[1])
@@ -117,8 +123,7 @@ def _tightening(solved: Regimes) -> Iterator[Check]:
         yield claim(f"{name} {words}, and more under basel2", holds, benchmark=basel2[name][1])
 
     lead = np.minimum(none.output - basel1.output, basel1.output - basel2.output)
-    least = lead.loc[1:7].min()
-    yield claim("output keeps its order for six more quarters", least > 0.0, benchmark=least)
+    yield positive("output keeps its order for six more quarters", lead.loc[1:7])
     reason = "From seven quarters after impact, output is lower with no requirement than in basel1."
     yield known_difference(
         "the order of output in later quarters", None, lead.loc[8:].min(), reason
@@ -164,7 +169,7 @@ def _large_shocks(solved: Regimes) -> Iterator[Check]:
                 yield claim(f"{regime}: a 25bp {words} has {exists}", digits is gap, benchmark=gap)
             else:
                 name = f"{regime}: exact log output after a 25bp {words}"
-                yield _to_last_digit(name, digits, 100.0 * np.log1p(gap / 100.0))
+                yield meets_digits(name, digits, 100.0 * np.log1p(gap / 100.0))
 
 
 def _impacts(solved: Regimes, shock: Shock) -> list[float]:
@@ -172,16 +177,10 @@ def _impacts(solved: Regimes, shock: Shock) -> list[float]:
 
 
 def _amplified(what: str, sizes: Sequence[float]) -> Check:
-    least = float(np.diff([0.0, *sizes]).min())
-    return claim(f"basel1 amplifies {what}, and basel2 more", least > 0.0, benchmark=least)
+    return positive(f"basel1 amplifies {what}, and basel2 more", np.diff([0.0, *sizes]))
 
 
 def _by_regime(name: str, digits: Sequence[str | None], found: Sequence[float]) -> Iterator[Check]:
     for regime, reference, value in zip(REGIMES, digits, found, strict=True):
         if reference is not None:
-            yield _to_last_digit(f"{regime}: {name}", reference, value)
-
-
-def _to_last_digit(name: str, digits: str, value: float) -> Check:
-    tolerance = 0.5 * 10.0 ** -len(digits.partition(".")[2])
-    return meets_reference(name, float(digits), float(value), tolerance)
+            yield meets_digits(f"{regime}: {name}", reference, value)

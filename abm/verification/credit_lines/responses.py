@@ -11,7 +11,14 @@ from abm.benchmarks.credit_lines.experiments import (
     responses,
     slump,
 )
-from abm.verification.checks import Check, claim, known_difference, meets_paper, meets_reference
+from abm.verification.checks import (
+    Check,
+    claim,
+    known_difference,
+    meets_paper,
+    meets_reference,
+    positive,
+)
 from agents.credit_lines.parameters import CreditLinesParameters
 
 _REGIMES = ("constant", "basel1", "basel2")
@@ -31,12 +38,9 @@ def transition_checks(parameters: CreditLinesParameters) -> Iterator[Check]:
         overshoot = path[name].min() - end[name]
         label = f"Figure 1: {name} bottoms in quarter {quarter}, below its new level"
         yield claim(label, path[name].idxmin() == quarter and overshoot < 0, benchmark=overshoot)
-    first = path["consumption"][1]
-    yield claim("Figure 1: consumption rises at first", first > 0, benchmark=first)
-    rise = path["capital_price"].diff().loc[1:3].min()
-    yield claim(
-        "Figure 1: the price of capital climbs for three quarters", rise > 0, benchmark=rise
-    )
+    yield positive("Figure 1: consumption rises at first", path["consumption"][1])
+    rises = path["capital_price"].diff().loc[1:3]
+    yield positive("Figure 1: the price of capital climbs for three quarters", rises)
 
 
 def slump_checks(parameters: CreditLinesParameters) -> Iterator[Check]:
@@ -70,7 +74,7 @@ def _shapes(constant: pd.DataFrame, basel1: pd.DataFrame, basel2: pd.DataFrame) 
     """What sections 5.1 and 5.2 say in words."""
     paths, trough = (constant, basel1, basel2), published.TROUGH_QUARTER
     rise = constant["liquidity_dependence"][1]
-    yield claim("firms lean more on credit lines in a slump", rise > 0, benchmark=rise)
+    yield positive("firms lean more on credit lines in a slump", rise)
     for name in ("output", "loans", "investment"):
         humped = all(path[name].idxmin() == trough for path in paths)
         yield claim(f"{name} bottoms in quarter {trough} under every regime", humped)
@@ -85,7 +89,7 @@ def _shapes(constant: pd.DataFrame, basel1: pd.DataFrame, basel2: pd.DataFrame) 
     label = "the price of capital falls least under basel2"
     yield claim(label, fixed < first < second, benchmark=second - fixed)
     peak = basel2["capital_price"].loc[1:8].max()
-    yield claim("under basel2 that price soon passes its normal level", peak > 0, benchmark=peak)
+    yield positive("under basel2 that price soon passes its normal level", peak)
     fixed, first, second = (
         path["consumption_per_household"].diff().loc[2:trough].sum() for path in paths
     )

@@ -35,7 +35,7 @@ def quick_sections(trial: Trial) -> Iterator[Section]:
 def all_sections(trial: Trial) -> Iterator[Section]:
     yield Section("benchmark against the paper and the reference", list(benchmark_checks()))
 
-    lab = Laboratory(trial, ECONOMY, {"banks": 10_000}, replications=8)
+    lab = Laboratory(trial, ECONOMY, {"banks": 10_000})
     runs = {
         name: {rule: lab.twins(rule=rule, shocks=SHOCKS[name], periods=weeks) for rule in RULES}
         for name, weeks in WEEKS.items()

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from abm.benchmarks.deposit_insurance import stepped_welfare
 from abm.experiments.responses import Twins
-from abm.verification.checks import STANDARD_ERRORS, Check, meets_benchmark
+from abm.verification.checks import STANDARD_ERRORS, Check, mean_meets_benchmark
+from abm.verification.dynamic import runs_of
 from abm.verification.trial import Section
 
 DIRECTIONS = {
@@ -39,15 +40,10 @@ def welfare_section(runs: Mapping[str, Mapping[str, Twins]], allowance: float) -
     checks = []
     for experiment, by_rule in runs.items():
         for rule, twins in by_rule.items():
-            column = twins.calm_limit.columns.get_loc("utility")
-            changes = (twins.shocked - twins.calm)[:, 1:, column]
-            found = np.array([_discounted(twins, each) for each in changes])
+            found = [_discounted(twins, each[1:]) for each in runs_of(twins, "utility").response]
             expected = _discounted(twins, twins.table.loc["utility", "benchmark"].iloc[1:])
-            error = float(found.std(ddof=1) / np.sqrt(len(found)))
-            name, margin = f"{experiment}, {rule}: change in welfare", allowance * abs(expected)
-            checks.append(
-                meets_benchmark(name, expected, float(found.mean()), error, margin, len(found))
-            )
+            name = f"{experiment}, {rule}: change in welfare"
+            checks.append(mean_meets_benchmark(name, expected, found, allowance * abs(expected)))
     return Section("households' discounted utility over the weeks run", checks)
 
 

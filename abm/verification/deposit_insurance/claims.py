@@ -13,12 +13,11 @@ from abm.benchmarks.deposit_insurance import (
     steady_instant,
 )
 from abm.benchmarks.deposit_insurance.statics import Statics
-from abm.verification.checks import Check
+from abm.verification.checks import Check, positive
 from abm.verification.deposit_insurance.margins import (
     equal,
     flat_less_optimal,
     gaps,
-    positive,
     signs,
     steps,
     turning_year,

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from abm.benchmarks.deposit_insurance import Trajectory, saddle_point
-from abm.verification.checks import Check, claim
+from abm.verification.checks import Check, claim, positive
 
 _MOMENT = 1e-9
 """Years: how far to look back for the value just before a jump."""
@@ -40,12 +40,6 @@ def signs(when: str, moves: pd.DataFrame, up: list[str], down: list[str]) -> Ite
     for word, sign, names in (("up", 1.0, up), ("down", -1.0, down)):
         if names:
             yield positive(f"{when}: {', '.join(names)} {word}", sign * moves[names])
-
-
-def positive(name: str, margins: ArrayLike) -> Check:
-    """That every margin is above zero."""
-    narrowest = float(np.min(np.asarray(margins)))
-    return claim(name, narrowest > 0.0, benchmark=narrowest)
 
 
 def equal(name: str, one: ArrayLike, other: ArrayLike) -> Check:

@@ -14,7 +14,7 @@ from abm.benchmarks.deposit_insurance import (
 )
 from abm.benchmarks.deposit_insurance.presets import optimal_rule
 from abm.shocks import displacements
-from abm.verification.checks import Check, claim, known_difference, meets_reference
+from abm.verification.checks import Check, claim, known_difference, meets_digits
 from abm.verification.deposit_insurance.claims import Runs
 from abm.verification.deposit_insurance.margins import turning_year
 from agents.deposit_insurance.parameters import DepositInsuranceParameters
@@ -32,16 +32,14 @@ def period_checks(parameters: DepositInsuranceParameters, runs: Runs) -> Iterato
 
 
 def _write_off(parameters: DepositInsuranceParameters, runs: Runs) -> Iterator[Check]:
-    """The references are met to half a unit of their last digit."""
     for count, reference in published.STEPPED_IMPACT_REQUIREMENT.items():
         series = _stepped(parameters.replace(periods_per_year=count), "write-off")
         name = f"write-off, {count} periods a year"
-        yield meets_reference(f"{name}: first requirement", reference, series.requirement[0], 5e-6)
+        yield meets_digits(f"{name}: first requirement", reference, series.requirement[0])
         if error := published.STEPPED_LOAN_ERROR.get(count):
             exact = runs["write-off"]["optimal"]
             found = (series - exact.at(series.index)).loans.abs().max() / exact.statics.normal_loans
-            last_digit = 10.0 ** np.floor(np.log10(error) - 1.0)
-            yield meets_reference(f"{name}: largest error in loans", error, found, last_digit / 2)
+            yield meets_digits(f"{name}: largest error in loans", error, found)
 
 
 def _step_errors(parameters: DepositInsuranceParameters, runs: Runs) -> Iterator[Check]:

@@ -8,12 +8,12 @@ from abm.benchmarks.outside_equity import CRISIS, REGIMES
 from abm.experiments.responses import Twins
 from abm.verification.checks import claim
 from abm.verification.convergence import convergence_section
-from abm.verification.dynamic import Laboratory, response_section, steady_section
+from abm.verification.dynamic import Laboratory, response_section, runs_of, steady_section
 from abm.verification.outside_equity.benchmark import benchmark_checks
 from abm.verification.outside_equity.conditions import conditions_section
 from abm.verification.trial import Section, Trial
 
-ECONOMY, BANKS, QUARTERS = "outside-equity", 20_000, 9
+ECONOMY, BANKS, PERIODS = "outside-equity", 20_000, 9
 LEVELS = ("output", "consumption", "loans", "bank_net_worth", "capital_price", "requirement")
 RESPONSES = ("output", "consumption", "investment", "loans", "bank_net_worth", "requirement")
 POWER = -0.45
@@ -40,7 +40,7 @@ def all_sections(trial: Trial) -> Iterator[Section]:
     yield Section("benchmark against the paper and the reference", list(benchmark_checks()))
 
     lab, noise = Laboratory(trial, ECONOMY, {"banks": BANKS}), exit_noise(BANKS)
-    crisis = {"shocks": CRISIS, "periods": QUARTERS}
+    crisis = {"shocks": CRISIS, "periods": PERIODS}
     yield conditions_section(lab.limit(rule="credit-to-gdp", **crisis))
     twins = {rule: lab.twins(rule=rule, **crisis) for rule in (*REGIMES, "flat")}
     yield steady_section(twins, LEVELS, noise)
@@ -51,9 +51,9 @@ def all_sections(trial: Trial) -> Iterator[Section]:
             rule="credit-to-gdp", parameters={"constraint_may_slacken": True}, **crisis
         ),
         "loss of 1%, first order": lab.twins(
-            shocks=CRISIS.replace(size=-0.01), periods=QUARTERS, expectations="first-order"
+            shocks=CRISIS.replace(size=-0.01), periods=PERIODS, expectations="first-order"
         ),
-        "2 points more": lab.twins(rule="flat", shocks="extra_requirement=0.02", periods=QUARTERS),
+        "2 points more": lab.twins(rule="flat", shocks="extra_requirement=0.02", periods=PERIODS),
     }
     yield response_section("other shocks", others, RESPONSES, LEVERAGE * noise)
 
@@ -69,8 +69,8 @@ def _troughs(twins: Mapping[str, Twins]) -> Section:
     """The paper's main result, from the median pair of runs. Margins are in points of output."""
     troughs = {}
     for rule, each in twins.items():
-        output = each.calm_limit.columns.get_loc("output")
-        troughs[rule] = 100 * (each.shocked[..., output] / each.calm[..., output] - 1).min(axis=1)
+        output = runs_of(each, "output")
+        troughs[rule] = 100 * (output.shocked / output.calm - 1).min(axis=1)
     checks = []
     for rule in ("credit-to-gdp", "none"):
         margin = float(np.median(troughs["credit-growth"] - troughs[rule]))

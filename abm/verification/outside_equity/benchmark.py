@@ -5,7 +5,14 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from abm.benchmarks.outside_equity import REGIMES, crisis_responses, published, solve
-from abm.verification.checks import Check, claim, known_difference, meets_paper, meets_reference
+from abm.verification.checks import (
+    Check,
+    claim,
+    known_difference,
+    meets_paper,
+    meets_reference,
+    positive,
+)
 from agents.outside_equity.parameters import OutsideEquityParameters
 from regulation import CreditToGdp, NoRequirement
 
@@ -96,7 +103,7 @@ def _claims(method: str, responses: Responses) -> Iterator[Check]:
         for name in ("output", "consumption")
     }
     for name, margin in margins.items():
-        yield claim(f"{method}: {name}", margin > 0.0, benchmark=float(margin))
+        yield positive(f"{method}: {name}", margin)
 
 
 def _claims_that_need_care(linear: Responses, nonlinear: Responses) -> Iterator[Check]:
@@ -121,7 +128,7 @@ def _claims_that_need_care(linear: Responses, nonlinear: Responses) -> Iterator[
     ratio, growth = linear["credit-to-gdp"], linear["credit-growth"]
     relapse = float(ratio.requirement[8] - ratio.requirement[20])
     title = "first order: credit-to-gdp cuts the requirement again between quarters 8 and 20"
-    yield claim(title, relapse > 0.0, benchmark=relapse)
+    yield positive(title, relapse)
     ahead = list(ratio.index[ratio.output > growth.output])
     title = "first order: output is higher under credit-to-gdp only in quarters 0-3 and 20-29"
     yield claim(title, ahead == [*range(4), *range(20, 30)], benchmark=len(ahead))

@@ -18,10 +18,8 @@ ROUNDING = 1e-9
 
 def conditions_section(limit: Benchmark) -> Section:
     """Each condition's largest residual over a run."""
-    system, model = (
-        DYNAMICS.reading(limit.setup).benchmark.system,
-        limit.definition.model(limit.setup),
-    )
+    system = DYNAMICS.reading(limit.setup).benchmark.system
+    model = limit.definition.model(limit.setup)
     forecast = DYNAMICS.expectations(limit.setup).forecast
     past, residuals = system.vector(_variables(model)), []
     for period in range(1, limit.setup.periods + 1):

@@ -12,7 +12,7 @@ from abm.cycle import Year
 from abm.economies.relationship.statistics import MEASURES, summarise
 from abm.output.report import Chart, Panel, Trace
 from abm.sizes import Sizes
-from abm.verification.checks import Check, claim, meets_benchmark
+from abm.verification.checks import Check, meets_benchmark, positive
 from abm.verification.relationship.strata import Estimate, Strata, live_through
 from abm.verification.trial import Section, Trial
 
@@ -88,9 +88,7 @@ def outcomes(trial: Trial) -> Iterator[Section]:
         low, high = sorted([first.benchmark or 0.0, second.benchmark or 0.0])
         if high > 1.2 * low:
             room = high - low - (first.tolerance or 0.0) - (second.tolerance or 0.0)
-            resolution.append(
-                claim(f"{name}: room between the two tolerances", room > 0, benchmark=room)
-            )
+            resolution.append(positive(f"{name}: room between the two tolerances", room))
     yield Section("tolerances tell basel1 from basel2", resolution)
 
 

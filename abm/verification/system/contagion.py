@@ -42,7 +42,7 @@ def clearing_vector(trial: Trial) -> Section:
     checks.append(
         claim("some banks fall with it, and some stand", 1 < failures < BANKS, simulated=failures)
     )
-    return Section("The Eisenberg-Noe clearing vector", checks)
+    return Section("the Eisenberg-Noe clearing vector", checks)
 
 
 def _greatest_payments(outside: Array, lent: Array, debts: Array) -> Array:

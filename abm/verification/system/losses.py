@@ -52,7 +52,7 @@ def common_factor(trial: Trial, levels: Sequence[float]) -> Section:
         failures = _year(trial, level)["bank_failure_rate"].sum()
         name = f"failures in a year worse than {level:.4%} of them"
         checks.append(meets_benchmark(name, fails, failures, std_error=0.0, allowance=0.0))
-    return Section("The Vasicek distribution", checks)
+    return Section("the Vasicek distribution", checks)
 
 
 def irb_failures(trial: Trial) -> Section:
@@ -82,7 +82,7 @@ def irb_failures(trial: Trial) -> Section:
             "leaves out. A bank with neither fails more often.",
         )
     )
-    return Section("A bank that holds the IRB charge and its expected loss", checks)
+    return Section("a bank that holds the IRB charge and its expected loss", checks)
 
 
 def _year(trial: Trial, level: float) -> pd.DataFrame:

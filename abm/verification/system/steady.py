@@ -7,7 +7,7 @@ from abm.verification.checks import meets_benchmark
 from abm.verification.system import limit
 from abm.verification.trial import Section, Trial
 
-QUARTERS = 150
+PERIODS = 150
 ALLOWANCE = 1e-5
 """Of each value. A few millionths of the way are still to go after that many quarters."""
 CHECKED = {
@@ -23,7 +23,7 @@ def steady_states(trial: Trial, rules: Sequence[str]) -> Section:
     for rule in rules:
         inherited = "basel1" if rule.startswith("basel3") else "basel3"
         model = limit.economy(
-            trial, rule, 2, QUARTERS, {"inherited_rule": inherited}, shocks=limit.CALM
+            trial, rule, 2, PERIODS, {"inherited_rule": inherited}, shocks=limit.CALM
         )
         wanted = steady_state(model.parameters, model.start.opening, model.rule)
         found = model.finish().iloc[-1]
@@ -37,4 +37,4 @@ def steady_states(trial: Trial, rules: Sequence[str]) -> Section:
             )
             for name, label in CHECKED.items()
         ]
-    return Section("The steady state of identical banks", checks)
+    return Section("the steady state of identical banks", checks)
