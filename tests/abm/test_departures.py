@@ -38,6 +38,7 @@ EVERYTHING = {
     "coverage_limit": 0.8,
     "resolution": "sale",
 }
+NETWORK = {"interbank_network": "random", "interbank_share": 0.9}
 each_economy = pytest.mark.parametrize("economy", RISKY)
 
 
@@ -63,9 +64,8 @@ def test_some_banks_fail_while_others_stand_and_the_engines_agree(economy):
 @each_economy
 def test_as_the_departures_shrink_the_aggregates_return_to_the_limit(economy):
     """The same agents without them are the reference. `verify` holds those to the benchmark."""
-    sizes = {"entrepreneurs": 6000, "periods": 6, "rule": "irb"} | {
-        "banks": RISKY[economy][0].get("banks")
-    }
+    banks = RISKY[economy][0].get("banks")
+    sizes = {"entrepreneurs": 6000, "banks": banks, "periods": 6, "rule": "irb"}
     shrinking = {
         "bank_size_spread": 1.0,
         "borrower_risk_spread": 0.2,
@@ -94,16 +94,23 @@ def test_as_the_departures_shrink_the_aggregates_return_to_the_limit(economy):
 
 
 @each_economy
-def test_a_network_alone_changes_nothing_until_a_bank_fails(economy):
-    settings = risky(economy, {"periods": 40})
-    alone = abm.run(economy, **settings)
-    linked = abm.run(
-        economy,
-        **risky(economy, {"periods": 40}, interbank_network="random", interbank_share=0.9),
+def test_a_network_changes_nothing_while_no_bank_fails(economy):
+    safe = {"firm_risk": 0.01, "success_probability": 1 - 1e-9}
+    safe = {name: safe.get(name, value) for name, value in RISKY[economy][1].items()}
+    alone, linked = (
+        abm.run(economy, **risky(economy, **safe, **network) | {"rule": "flat:ratio=0.15"})
+        for network in ({}, NETWORK)
+    )
+    assert alone.failures.empty
+    assert_frame_equal(linked.series[alone.series.columns], alone.series)
+
+
+@each_economy
+def test_only_a_network_passes_a_failed_banks_losses_on(economy):
+    alone, linked = (
+        abm.run(economy, **risky(economy, {"periods": 40}, **network)) for network in ({}, NETWORK)
     )
     assert (alone.failures["cause"] == "own losses").all()
-    first = alone.series["bank_failure_rate"].gt(0).idxmax()
-    assert_frame_equal(linked.series[alone.series.columns][:first], alone.series[:first])
     assert linked.failures["losses_caused"].sum() > 0 == alone.failures["losses_caused"].sum()
 
 
@@ -202,25 +209,27 @@ def test_a_general_equilibrium_economy_outlives_the_failure_of_every_bank():
         def liquidity_need(self):
             return super().liquidity_need() * (1.5 if self.model.period == 2 else 1.0)
 
-    lost, replaced = (
-        abm.run("credit-lines", agents=[Unlucky], **risky("credit-lines", **parameters)).series
-        for share in (0.2, 0.0)
-        if (parameters := EVERYTHING | {"backstop": False, "lending_lost": share})
-    )
+    def series(lending_lost):
+        parameters = EVERYTHING | {"backstop": False, "lending_lost": lending_lost}
+        return abm.run(
+            "credit-lines", agents=[Unlucky], **risky("credit-lines", **parameters)
+        ).series
+
+    lost, replaced = series(0.2), series(0.0)
     assert lost.loc[2, "bank_failure_rate"] == 1
     assert lost.loc[2, "insurer_fund"] == 0
     assert lost.loc[3, "loans"] < replaced.loc[3, "loans"]
 
 
-@each_economy
-def test_what_has_no_meaning_is_refused_with_the_reason(economy):
+@pytest.mark.parametrize(
+    ("economy", "name"),
+    [(each, name) for each in RISKY for name in definition_of(each).parameters.meaningless()],
+)
+def test_what_has_no_meaning_is_refused_with_the_reason(economy, name):
     parameters = definition_of(economy).parameters
-    for name, reason in parameters.meaningless().items():
-        with pytest.raises(
-            abm.InputError, match=f"{name} = .* no meaning in this economy"
-        ) as error:
-            parameters(**{name: {"bank_size_spread": 2.0, **EVERYTHING}[name]})
-        assert reason in str(error.value)
+    with pytest.raises(abm.InputError, match=f"{name} = .* no meaning in this economy") as error:
+        parameters(**{name: {"bank_size_spread": 2.0, **EVERYTHING}[name]})
+    assert parameters.meaningless()[name] in str(error.value)
 
 
 @pytest.mark.parametrize(

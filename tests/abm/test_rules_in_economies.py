@@ -63,10 +63,13 @@ def test_a_smooth_rule_keeps_its_benchmark_and_a_memory_names_the_nearest_one():
         abm.benchmark("credit-lines", rule="basel3")
 
 
-def test_through_the_cycle_pds_hold_the_requirement_at_its_steady_level():
+def test_with_through_the_cycle_pds_only_severity_moves_the_requirement():
     result = run("credit-lines", "irb:through_the_cycle=1", shocks="productivity=-0.02")
     at_rest = abm.benchmark("credit-lines", rule="irb", periods=1).summary["requirement"]
-    assert result.benchmark.series["requirement"][0] == approx(at_rest, abs=1e-8)
+    path = result.benchmark.series
+    assert path["requirement"][0] == approx(at_rest, abs=1e-8)
+    severity = path["loss_given_default"] / path["loss_given_default"][0]
+    assert path["requirement"].to_numpy() == approx(at_rest * severity.to_numpy(), abs=1e-8)
 
 
 def test_shifted_forecasts_of_an_announced_switch_come_near_perfect_foresight():

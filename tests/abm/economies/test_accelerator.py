@@ -8,7 +8,7 @@ from pytest import approx
 import abm
 from abm.benchmarks.accelerator.experiments import LITERAL_PROSE
 from abm.economies.accelerator.model import DYNAMICS
-from agents.accelerator import Bank, DepositInsurer, Entrepreneur, Household, Regulator
+from agents.accelerator import Entrepreneur
 from agents.accelerator.contract import contract_at
 from agents.accelerator.entrepreneur import Repayment
 from agents.errors import NoEquilibriumError
@@ -23,41 +23,6 @@ def run(**settings):
     return abm.run("accelerator", **SMALL | settings)
 
 
-class Dear(Bank):
-    def choose_loan_rate(self):
-        return super().choose_loan_rate() + 0.0002
-
-
-class Cautious(Bank):
-    def choose_capital(self):
-        return self.requirement + 0.01
-
-
-class Timid(Entrepreneur):
-    def choose_assets(self, net_worth):
-        return 0.995 * super().choose_assets(net_worth)
-
-
-class Restless(Entrepreneur):
-    def chance_of_staying(self):
-        return 0.97
-
-
-class Ascetic(Household):
-    def choose_consumption(self):
-        return 0.99 * super().choose_consumption()
-
-
-class Stingy(DepositInsurer):
-    def cover(self, shortfalls):
-        return shortfalls / 2
-
-
-class Strict(Regulator):
-    def requirement(self, conditions):
-        return super().requirement(conditions) + 0.01
-
-
 class Typical(Entrepreneur):
     """Stands for infinitely many, by meeting just what they would on average."""
 
@@ -68,30 +33,6 @@ class Typical(Entrepreneur):
         self.net_worth = stay * equity + self.market.entrepreneur_wage
         seized, left = terms.seized_share * assets, (1 - stay) * equity
         return Repayment(terms.default_rate, assets - equity, seized, left, self.net_worth)
-
-
-@pytest.mark.parametrize(
-    ("subclass", "series", "direction"),
-    [
-        (Dear, "investment", -1),
-        (Cautious, "capital_ratio", 1),
-        (Timid, "finance_premium", 1),
-        (Restless, "net_worth", -1),
-        (Ascetic, "consumption", -1),
-        (Stingy, "insurer_payout", -1),
-        (Strict, "bank_equity", 1),
-    ],
-)
-def test_no_role_is_decoration(subclass, series, direction):
-    before, after = (run(agents=each).summary for each in ([], [subclass]))
-    assert direction * (after[series] / before[series] - 1) > 0.001
-
-
-@pytest.mark.parametrize("subclass", [Dear, Timid, Ascetic])
-def test_a_changed_agent_moves_prices_and_fails_verification(subclass):
-    assert not abm.verify("accelerator", agents=[subclass]).ok
-    changed, stock = (run(agents=each).series["capital_price"][1] for each in ([subclass], []))
-    assert changed != approx(stock, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -169,7 +110,9 @@ def test_a_requirement_shocked_below_zero_is_refused():
 def test_outcomes_are_the_benchmarks_variables_that_agents_forecast():
     model = abm.build("accelerator", **SMALL)
     steady = DYNAMICS.reading(model.setup).benchmark.steady
-    forecast = [name[9:] for name in vars(model.market) if name.startswith("expected_")]
+    forecast = [
+        n.removeprefix("expected_") for n in vars(model.market) if n.startswith("expected_")
+    ]
     assert model.outcomes() == approx({name: steady[name] for name in forecast})
 
 

@@ -1,64 +1,13 @@
 import numpy as np
-import pytest
 from pytest import approx
 
 import abm
-from agents.credit_lines import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 
 SMALL = {"entrepreneurs": 400, "banks": 20, "households": 2, "periods": 12, "rule": "basel1"}
 
 
 def run(**settings):
     return abm.run("credit-lines", **SMALL | settings)
-
-
-class TightLines(Bank):
-    def choose_cutoff(self, funding_cost):
-        return 0.9 * super().choose_cutoff(funding_cost)
-
-
-class Timid(Entrepreneur):
-    def choose_investment(self):
-        return 0.95 * super().choose_investment()
-
-
-class Ascetic(Household):
-    def choose_consumption(self):
-        return 0.99 * super().choose_consumption()
-
-
-class Stingy(DepositInsurer):
-    def cover(self, shortfalls):
-        return shortfalls / 2
-
-
-class Strict(Regulator):
-    def requirement(self, conditions):
-        return super().requirement(conditions) + 0.04
-
-
-@pytest.mark.parametrize(
-    ("subclass", "series", "direction"),
-    [
-        (TightLines, "default_rate", 1),
-        (Timid, "investment", -1),
-        (Ascetic, "consumed_share", -1),
-        (Stingy, "insurer_payout", -1),
-        (Strict, "bank_equity", 1),
-    ],
-)
-def test_no_role_is_decoration(subclass, series, direction):
-    before, after = (run(agents=each).summary for each in ([], [subclass]))
-    assert direction * (after[series] / before[series] - 1) > 0.001
-
-
-@pytest.mark.parametrize("subclass", [TightLines, Timid, Ascetic])
-def test_a_changed_agent_moves_prices_and_fails_verification(subclass):
-    result = abm.verify("credit-lines", agents=[subclass])
-    assert not result.ok
-    assert run(agents=[subclass]).series["capital_price"][1] != approx(
-        run().series["capital_price"][1], rel=1e-4
-    )
 
 
 def test_small_banks_fail_and_a_higher_requirement_makes_that_rarer():
@@ -88,11 +37,8 @@ def test_agents_reach_the_nonlinear_trough():
 def test_an_announced_shock_moves_agents_before_it_lands_and_a_surprise_does_not():
     def early_move(announced):
         shock = abm.Shock(name="extra_requirement", size=0.04, start=4, announced=announced)
-        return (
-            (run(shocks=shock).series - run(shocks="productivity=0").series)["investment"][1:4]
-            .abs()
-            .max()
-        )
+        moves = run(shocks=shock).series - run(shocks="productivity=0").series
+        return moves["investment"][1:4].abs().max()
 
     assert early_move(announced=False) < 1e-10 < 1e-5 < early_move(announced=True)
 

@@ -5,7 +5,7 @@ from pytest import approx
 import abm
 from abm.benchmarks.deposit_insurance import respond, statics_under, stepped_welfare
 from abm.ledger import AccountsError
-from agents.deposit_insurance import Bank, DepositInsurer, Entrepreneur, Household, Regulator
+from agents.deposit_insurance import Entrepreneur
 from agents.errors import NoEquilibriumError
 from regulation import Flat, InputError
 
@@ -15,65 +15,6 @@ SMALL = {"banks": 200, "households": 2, "periods": 8, "parameters": {"periods_pe
 
 def run(**settings):
     return abm.run(ECONOMY, **SMALL | settings)
-
-
-class Prudent(Bank):
-    def choose_capital(self):
-        return self.requirement + 0.02
-
-
-class Sluggish(Entrepreneur):
-    def production(self, workers):
-        return 0.95 * super().production(workers)
-
-
-class Reckless(Entrepreneur):
-    def failure_rate(self):
-        return 0.2 if self.row % 2 else super().failure_rate()
-
-
-class Ascetic(Household):
-    def choose_consumption(self, deposits):
-        return 0.9 * super().choose_consumption(deposits)
-
-
-class Greedy(DepositInsurer):
-    def set_premium(self, capital_ratio, years):
-        return 2 * super().set_premium(capital_ratio, years)
-
-
-class Stingy(DepositInsurer):
-    def cover(self, shortfalls):
-        return shortfalls / 2
-
-
-class Strict(Regulator):
-    def requirement(self, conditions):
-        return super().requirement(conditions) + 0.04
-
-
-@pytest.mark.parametrize(
-    ("subclass", "series", "direction"),
-    [
-        (Prudent, "capital_ratio", 1),
-        (Sluggish, "output", -1),
-        (Reckless, "premium_charged", 1),
-        (Ascetic, "equity_spread", 1),
-        (Greedy, "deposit_rate", -1),
-        (Stingy, "insurer_payout", -1),
-        (Strict, "deposits", -1),
-    ],
-)
-def test_no_role_is_decoration(subclass, series, direction):
-    before, after = (run(agents=each).summary for each in ([], [subclass]))
-    assert direction * (after[series] / before[series] - 1) > 0.01
-
-
-@pytest.mark.parametrize("subclass", [Prudent, Sluggish, Ascetic, Greedy, Strict])
-def test_a_changed_agent_moves_prices_and_fails_verification(subclass):
-    assert not abm.verify(ECONOMY, agents=[subclass]).ok
-    before, after = (run(agents=each).series["deposit_rate"][1] for each in ([], [subclass]))
-    assert after != approx(before, rel=1e-3)
 
 
 @pytest.mark.parametrize(("shock", "sign"), [("write_off=0.05", 1), ("productivity=-0.05", -1)])

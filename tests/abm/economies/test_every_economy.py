@@ -35,10 +35,11 @@ def test_one_thread_and_two_give_identical_bits(economy):
 
 
 def test_the_seed_decides_the_run(economy):
-    first, other = (
+    first, again, other = (
         abm.run(economy, **SMALL | {"seed": seed, "entrepreneurs": 20_000}).series
-        for seed in (1, 2)
+        for seed in (1, 1, 2)
     )
+    assert first.equals(again)
     assert not first.equals(other)
 
 

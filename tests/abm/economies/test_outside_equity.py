@@ -7,7 +7,8 @@ from pytest import approx
 import abm
 import scenarios
 from agents.errors import NoEquilibriumError
-from agents.outside_equity import Bank, DepositInsurer, Entrepreneur, Household, Regulator
+from agents.outside_equity import Bank, DepositInsurer
+from tests.abm.overrides import stingy
 
 ECONOMY, CRISIS = "outside-equity", "capital_quality=-0.05"
 SMALL = {"banks": 200, "households": 2, "periods": 4, "rule": "flat"}
@@ -15,31 +16,6 @@ SMALL = {"banks": 200, "households": 2, "periods": 4, "rule": "flat"}
 
 def run(**settings):
     return abm.run(ECONOMY, **SMALL | settings)
-
-
-class Cautious(Bank):
-    def choose_leverage(self):
-        return 0.98 * super().choose_leverage()
-
-
-class Understaffed(Entrepreneur):
-    def choose_hiring(self):
-        return 0.98 * super().choose_hiring()
-
-
-class Idle(Household):
-    def choose_hours(self):
-        return 0.98 * super().choose_hours()
-
-
-class Strict(Regulator):
-    def requirement(self, conditions):
-        return super().requirement(conditions) + 0.01
-
-
-class Stingy(DepositInsurer):
-    def cover(self, shortfalls):
-        return shortfalls / 2
 
 
 class TwoDaredevils(Bank):
@@ -52,28 +28,10 @@ class TwoDaredevils(Bank):
         return 25.0 if self.row in (150, 151) else super().leverage_limit()
 
 
-@pytest.mark.parametrize(
-    ("subclass", "series", "direction"),
-    [
-        (Cautious, "loans", -1),
-        (Understaffed, "hours", -1),
-        (Idle, "output", -1),
-        (Strict, "requirement", 1),
-    ],
-)
-def test_a_changed_agent_moves_a_series_and_prices_and_fails_verification(
-    subclass, series, direction
-):
-    before, after = (run(agents=each).summary for each in ([], [subclass]))
-    assert direction * (after[series] / before[series] - 1) > 0.001
-    assert after["capital_price"] != approx(before["capital_price"], rel=1e-4)
-    assert not abm.verify(ECONOMY, agents=[subclass]).ok
-
-
 def test_overlevered_banks_fail_and_are_replaced_and_the_insurer_pays():
     full, half = (
         run(rule="none", shocks=CRISIS, agents=[TwoDaredevils, *more]).series
-        for more in ([], [Stingy])
+        for more in ([], [stingy(DepositInsurer)])
     )
     assert full["bank_failure_rate"].tolist() == [0, 2 / 200, 0, 0, 0]
     assert full["insurer_payout"][1] == approx(2 * half["insurer_payout"][1])

@@ -2,7 +2,8 @@ import pytest
 from pytest import approx
 
 import abm
-from agents.relationship import Bank, DepositInsurer, Entrepreneur, Household, Regulator
+from agents.relationship import Bank, DepositInsurer, Entrepreneur, Regulator
+from tests.abm.overrides import overriding, stingy
 
 SMALL = {"entrepreneurs": 400, "banks": 4, "households": 3, "periods": 60}
 
@@ -14,43 +15,6 @@ def run(**settings):
 class NoBuffer(Bank):
     def choose_capital(self, loan_rate):
         return self.requirement
-
-
-class Reckless(Entrepreneur):
-    def defaults(self):
-        return self.draw(1) < 2 * self.bank.default_chance
-
-
-class Demanding(Household):
-    def required_return(self):
-        return 0.12
-
-
-class Stingy(DepositInsurer):
-    def cover(self, shortfalls):
-        return shortfalls / 2
-
-
-class Strict(Regulator):
-    def requirement(self, conditions):
-        return super().requirement(conditions) + 0.01
-
-
-@pytest.mark.parametrize(
-    ("subclass", "series", "direction"),
-    [
-        (NoBuffer, "credit_rationing", 1),
-        (Reckless, "default_rate", 1),
-        (Demanding, "loan_rate", 1),
-        (Stingy, "insurer_payout", -1),
-        (Strict, "capital_ratio", 1),
-    ],
-)
-def test_no_role_is_decoration(subclass, series, direction):
-    before, after = (
-        run(rule="basel1", periods=150, agents=each).summary for each in ([], [subclass])
-    )
-    assert direction * (after[series] / before[series] - 1) > 0.05
 
 
 @pytest.mark.parametrize("engine", ["population", "objects"])
@@ -101,14 +65,16 @@ def test_large_books_follow_the_benchmark_year_by_year():
 
 
 def test_depositors_bear_what_the_insurer_does_not_so_welfare_is_unchanged():
-    full, half = (run(rule="none", agents=each).summary for each in ([], [Stingy]))
-    assert half["insurer_payout"] == approx(full["insurer_payout"] / 2)
+    full, half = (run(rule="none", agents=each).summary for each in ([], [stingy(DepositInsurer)]))
+    assert 0 < half["insurer_payout"] == approx(full["insurer_payout"] / 2)
     assert half["welfare"] == approx(full["welfare"])
 
 
 def test_the_regulator_stops_a_bank_that_would_lend_beyond_its_capital():
-    greedy = type("Greedy", (Bank,), {"ration": lambda self: self.borrowers})
-    assert run(agents=[greedy]).series["credit_rationing"].equals(run().series["credit_rationing"])
+    greedy = overriding(Bank, ration=lambda self: self.borrowers)
+    rationing = run().series["credit_rationing"]
+    assert rationing.max() > 0
+    assert run(agents=[greedy]).series["credit_rationing"].equals(rationing)
 
 
 def test_money_from_nowhere_stops_the_run_for_good():
@@ -128,10 +94,6 @@ def test_a_statistic_whose_state_never_came_is_left_out_and_named():
     result = run(shocks=["recession=0"])
     assert "loan_rate_recession" not in result.summary
     assert "loan_rate_recession" in result.notes[0]
-
-
-def overriding(role, **methods):
-    return type("Mine", (role,), methods)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,6 @@ from pytest import approx
 from scipy.special import ndtr
 
 import abm
-from agents import system
 from agents.lognormal import rough_normal_cdf
 
 SMALL = {"banks": 12, "entrepreneurs": 144, "households": 5, "periods": 12}
@@ -151,50 +150,6 @@ def test_a_crisis_is_enough_failed_assets_within_four_quarters():
     assert list(large["in_crisis"][:8]) == [0, 0, 1, 1, 1, 1, 0, 0]
     assert small["bank_failure_rate"].sum() > small["in_crisis"].sum() == 0
     assert large["utility"].mean() < small["utility"].mean() < 0
-
-
-class Spendthrift(system.Household):
-    def shares_wanted(self):
-        return super().shares_wanted() * (0.5 if self.model.period else 1.0)
-
-
-class Timid(system.Entrepreneur):
-    def wanted_loan(self):
-        return 0.9 * super().wanted_loan()
-
-
-class Reckless(system.Bank):
-    def choose_buffer(self):
-        return 0.0
-
-
-class Stingy(system.DepositInsurer):
-    def cover(self, shortfalls):
-        return 0.5 * super().cover(shortfalls)
-
-
-class Harsh(system.Regulator):
-    def requirement(self, conditions):
-        return super().requirement(conditions) + 0.02
-
-
-@pytest.mark.parametrize(
-    ("agent", "name", "sign", "verified"),
-    [
-        (Spendthrift, "loan_spread", 1, None),
-        (Timid, "output", -1, False),
-        (Reckless, "capital_ratio", -1, False),
-        (Stingy, "insurer_payout", -1, None),
-        (Harsh, "loans", -1, False),
-    ],
-)
-def test_every_role_matters(agent, name, sign, verified):
-    stock, changed = (
-        series(settings={"agents": each}, failing_bank=5)[name].sum() for each in ((), agent)
-    )
-    assert sign * (changed - stock) > 1e-3 * stock
-    if verified is False:
-        assert not abm.verify("system", agents=[agent]).ok
 
 
 @pytest.mark.parametrize("resolution", ["payout", "sale", "bail-out"])
