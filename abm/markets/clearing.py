@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from abm.solvers import NoConvergenceError, newton
-from abm.solvers.differences import forward_slopes
+from abm.solvers.differences import by_column, forward_slopes
 from abm.solvers.system import Array
 from agents.errors import NoEquilibriumError
 from regulation.errors import InputError
@@ -90,6 +90,6 @@ class Auctioneer:
 
     def _search_from(self, prices: Array) -> None:
         found = newton(self._call, prices, lambda i: repr(self._markets[i]), tolerance=TOLERANCE)
-        slopes = forward_slopes(lambda trials: np.array([self._call(x) for x in trials.T]).T, found)
+        slopes = forward_slopes(by_column(self._call), found)
         self._inverse_slopes = np.linalg.pinv(slopes) if np.isfinite(slopes).all() else None
         self._call(found)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from agents.accelerator.shares import book_at, shares_at
+from agents.accelerator.contract import book_at, shares_at
 from agents.compliant_bank import CompliantBank
 from agents.engine.columns import Column
 from agents.engine.shipped import compiled

@@ -1,53 +1,39 @@
-"""The loan contract under costly monitoring (Bernanke, Gertler and Gilchrist 1999)."""
+"""The loan contract under costly monitoring, as laws that compiled agents can call."""
 
-from dataclasses import dataclass
+import math
 
-import numpy as np
-from scipy.special import ndtr
+from agents.engine.compilation import law
+from agents.normal import normal_cdf, normal_density
+from agents.supervision import QUARTERS
 
-from agents.accelerator.parameters import AcceleratorParameters
-from regulation.conditions import Values
+CUTOFF_STEP = 1e-3
+"""For the slope of a rule in the cutoff. A finer step leaves more rounding than solvers accept."""
 
 
-@dataclass(frozen=True)
-class Contract:
-    """What follows from a cutoff: the own return below which an entrepreneur defaults.
+@law
+def shares_at(cutoff: float, spread: float) -> tuple[float, float]:
+    """Lenders' share of the assets before monitoring (Gamma), and defaulters' share (Theta)."""
+    score = math.log(cutoff) / spread + spread / 2.0
+    seized = normal_cdf(score - spread)
+    return seized + cutoff * normal_cdf(-score), seized
 
-    Own returns are log-normal with mean 1. Shares are of all borrowers' assets at repayment.
+
+@law
+def lenders_gain(cutoff: float, spread: float, monitoring_cost: float) -> float:
+    """What lenders gain of each unit that a higher cutoff takes from borrowers."""
+    score = math.log(cutoff) / spread + spread / 2.0
+    return 1.0 - monitoring_cost * normal_density(score) / (spread * normal_cdf(-score))
+
+
+@law
+def book_at(cutoff: float, spread: float, monitoring_cost: float) -> tuple[float, float, float]:
+    """The leverage that borrowers choose with this cutoff, their yearly PD, and the LGD.
+
+    The leverage is NaN where a higher cutoff would earn the lender less: nobody chooses those.
     """
-
-    default_rate: Values
-    """A quarter (F)."""
-    seized_share: Values
-    """Defaulters' assets (Theta)."""
-    lender_share: Values
-    """Repayments and seized assets, before the cost of monitoring (Gamma)."""
-    loss_given_default: Values
-    """Of the amount owed, after the cost of monitoring."""
-    premium: Values
-    """The expected return on capital, over the lender's, at which borrowers choose this cutoff.
-
-    It is NaN where a higher cutoff would earn the lender less: nobody chooses those.
-    """
-    leverage: Values
-    """The assets over net worth that they then choose."""
-
-
-def contract_at(cutoff: Values, parameters: AcceleratorParameters, risk: Values = 1.0) -> Contract:
-    """The contract with this cutoff, for borrowers `risk` times as risky as usual."""
-    spread, cost = risk * parameters.return_sd, parameters.monitoring_cost
-    score = np.log(cutoff) / spread + spread / 2.0
-    defaulting, repaying, seized = ndtr(score), ndtr(-score), ndtr(score - spread)
-    lender_share = seized + cutoff * repaying
-    # What a higher cutoff earns the lender: more from those who repay, less more monitoring.
-    gain = repaying - cost * np.exp(-(score**2) / 2.0) / (np.sqrt(2.0 * np.pi) * spread)
-    shadow_price = repaying / np.where(gain > 0.0, gain, np.nan)
-    surplus = 1.0 - lender_share + shadow_price * (lender_share - cost * seized)
-    return Contract(
-        default_rate=defaulting,
-        seized_share=seized,
-        lender_share=lender_share,
-        loss_given_default=1.0 - (1.0 - cost) * seized / (cutoff * defaulting + 1e-300),
-        premium=shadow_price / surplus,
-        leverage=surplus / (1.0 - lender_share),
-    )
+    lent, seized = shares_at(cutoff, spread)
+    gain = lenders_gain(cutoff, spread, monitoring_cost)
+    debt = (lent - monitoring_cost * seized) / (gain * (1.0 - lent)) if gain > 0.0 else math.nan
+    defaulting = normal_cdf(math.log(cutoff) / spread + spread / 2.0)
+    recovered = (1.0 - monitoring_cost) * seized / (cutoff * defaulting + 1e-300)
+    return 1.0 + debt, 1.0 - (1.0 - defaulting) ** QUARTERS, 1.0 - recovered

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from agents import roles
-from agents.accelerator.shares import lenders_gain, shares_at
+from agents.accelerator.contract import lenders_gain, shares_at
 from agents.draws import stream
 from agents.engine.columns import Column
 from agents.engine.shipped import compiled

@@ -7,10 +7,10 @@ as the other conditions imply it. Rates and inflation are gross, a quarter; all 
 
 import numpy as np
 
+from abm.benchmarks.accelerator.contract import contract_at
 from abm.benchmarks.accelerator.steady import Calibration
 from abm.benchmarks.accelerator.supervision import aggregates, requirements
 from abm.solvers import Period
-from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
 from regulation import Rule
 from regulation.conditions import Values

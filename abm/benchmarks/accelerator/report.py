@@ -1,7 +1,7 @@
 """The series that users see."""
 
+from abm.benchmarks.accelerator.contract import contract_at
 from abm.solvers import Period
-from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
 from regulation.conditions import Values
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
+from abm.benchmarks.accelerator.contract import contract_at
 from abm.benchmarks.accelerator.supervision import at_rest, requirements
 from abm.solvers import Period
-from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
 from agents.errors import NoEquilibriumError
 from regulation import InputError, Rule

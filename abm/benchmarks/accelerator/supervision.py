@@ -1,13 +1,11 @@
 """What the rule demands of a bank's loans, on average and at the margin."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from abm.benchmarks.accelerator.contract import contract_at
 from abm.solvers import Period
-from agents.accelerator.contract import contract_at
+from agents.accelerator.contract import CUTOFF_STEP
 from agents.accelerator.parameters import AcceleratorParameters
-from agents.accelerator.shares import CUTOFF_STEP
 from agents.supervision import QUARTERS
 from regulation import Conditions, Rule
 from regulation.conditions import Values
@@ -18,8 +16,7 @@ def with_book(
 ) -> Conditions:
     """The aggregates in `economy`, and the loans made to such borrowers at this cutoff."""
     contract = contract_at(cutoff, parameters)
-    return replace(
-        economy,
+    return economy.replace(
         exposure=(contract.leverage - 1.0) * net_worth,
         default_probability=-np.expm1(QUARTERS * np.log1p(-contract.default_rate)),
         loss_given_default=contract.loss_given_default,

@@ -1,7 +1,6 @@
 """Bank capital, the financial accelerator and monetary policy."""
 
-from abm.benchmarks.accelerator import DRIVERS
-from abm.benchmarks.accelerator.presets import presets
+from abm.benchmarks.accelerator import DRIVERS, presets
 from abm.definition import COMMON_MEASURES, Definition, Measure
 from abm.economies.accelerator.model import DYNAMICS, AcceleratorEconomy
 from abm.live import LINKED_BANKS, UNEQUAL_BANKS, LiveView

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from agents.accelerator.shares import CUTOFF_STEP, book_at
+from agents.accelerator.contract import CUTOFF_STEP, book_at
 from agents.supervision import QUARTERS
 from regulation.conditions import Conditions, Values
 

@@ -1,7 +1,6 @@
 """Credit lines and liquidity shocks in a business-cycle model."""
 
-from abm.benchmarks.credit_lines import DRIVERS
-from abm.benchmarks.credit_lines.presets import presets
+from abm.benchmarks.credit_lines import DRIVERS, presets
 from abm.definition import COMMON_MEASURES, Definition, Measure
 from abm.economies.credit_lines.model import DYNAMICS, CreditLinesEconomy
 from abm.live import LINKED_BANKS, UNEQUAL_BANKS, LiveView

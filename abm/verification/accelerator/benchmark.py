@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from abm.benchmarks.accelerator import published
+from abm.benchmarks.accelerator.contract import contract_at
 from abm.benchmarks.accelerator.experiments import (
     LITERAL_PROSE,
     OTHER_SHOCKS,
@@ -28,7 +29,6 @@ from abm.verification.checks import (
     meets_paper,
     positive,
 )
-from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
 
 Regimes = Mapping[str, DynamicBenchmark]

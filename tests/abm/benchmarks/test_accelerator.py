@@ -7,6 +7,7 @@ from scipy.optimize import minimize_scalar
 from scipy.stats import lognorm
 
 from abm.benchmarks.accelerator import DRIVERS, presets, solve
+from abm.benchmarks.accelerator.contract import contract_at
 from abm.benchmarks.accelerator.experiments import (
     LITERAL_PROSE,
     REGIMES,
@@ -18,7 +19,6 @@ from abm.benchmarks.accelerator.experiments import (
 from abm.benchmarks.accelerator.steady import calibrate
 from abm.shocks import Shock, displacements
 from abm.solvers import ManySolutionsError, ShockTooLargeError, temporary_equilibria
-from agents.accelerator.contract import contract_at
 from agents.accelerator.parameters import AcceleratorParameters
 from agents.errors import NoEquilibriumError
 from regulation import Flat, InputError, LeverageWeighted, Rule, parse_rule

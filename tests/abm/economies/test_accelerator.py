@@ -6,10 +6,10 @@ import pytest
 from pytest import approx
 
 import abm
+from abm.benchmarks.accelerator.contract import contract_at
 from abm.benchmarks.accelerator.experiments import LITERAL_PROSE
 from abm.economies.accelerator.model import DYNAMICS
 from agents.accelerator import Entrepreneur
-from agents.accelerator.contract import contract_at
 from agents.accelerator.entrepreneur import Repayment
 from agents.errors import NoEquilibriumError
 from regulation import Flat, InputError
