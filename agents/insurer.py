@@ -143,14 +143,9 @@ class DepositInsurer(Agent):
         self.fund = min(max(means - payout, 0.0), most)
 
     def _checked_cover(self, banks: Any) -> PerBank:
+        """Only a user's own `cover` could change its argument, or pay more than is owed."""
         shortfalls = banks.shortfall
-        if not np.count_nonzero(banks.failed):
-            return shortfalls
-        # Only a user's own `cover` could change its argument, or pay more than is owed.
-        if getattr(self.cover, "__func__", None) is _STOCK_COVER:
-            return self.cover(shortfalls)
+        if getattr(self.cover, "__module__", "").startswith("agents."):
+            return self.cover(shortfalls) if np.count_nonzero(banks.failed) else shortfalls
         covered = checked(self, "cover", self.cover(shortfalls.copy()), shortfalls)
         return np.broadcast_to(covered, shortfalls.shape)
-
-
-_STOCK_COVER = DepositInsurer.cover

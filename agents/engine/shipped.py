@@ -1,7 +1,6 @@
 """Which classes of agents can be compiled, and whether they still are as they were written."""
 
 import inspect
-from abc import ABCMeta
 from collections.abc import Collection
 from typing import Any, TypeVar
 
@@ -41,7 +40,7 @@ class Shipped:
 _AS_SHIPPED: dict[type, Shipped] = {}
 
 
-class Watched(ABCMeta):
+class Watched(type):
     """The type of agents' classes. It notices a replaced method, so that no call need look."""
 
     def __setattr__(cls, name: str, value: Any) -> None:
