@@ -12,6 +12,7 @@ from scipy.special import stdtrit
 from abm.checkpoints.archive import is_checkpoint
 from abm.checkpoints.resuming import Checkpoint
 from abm.experiments import presentation
+from abm.experiments.repeating import Where
 from abm.experiments.replications import Replicated, replicate, with_replications
 from abm.experiments.runs import Run, benchmark_beside, simulate, solve_benchmark
 from abm.experiments.uncertainty import standard_errors
@@ -88,8 +89,8 @@ def compare(
         solve_benchmark(definition, *each) for each in scenario.setups(definition.compared).items()
     ]
     count = scenario.replications or definition.replications
-    where = {"workers": workers, "scheduler": scheduler}
-    if count == 1 and any(where.values()):
+    where = Where(workers, scheduler)
+    if count == 1 and where != Where():
         raise InputError("workers and scheduler share out replications. Ask for 2 or more.")
     if count > 1 or definition.takes_banks:
         return Comparison({run.label: run for run in replicate(limits, count, where, progress)})

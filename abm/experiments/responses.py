@@ -14,10 +14,10 @@ from abm.definition import Measure
 from abm.economy import Economy
 from abm.experiments.manifest import manifest_of
 from abm.experiments.presentation import lead_lines, merged_notes
+from abm.experiments.repeating import HERE, Where, replication_of
 from abm.experiments.runs import Benchmark, solve_benchmark
 from abm.output.report import Chart, Panel, Report, Result, Table, Trace, figure, records
 from abm.progress import Progress, silently
-from abm.runner import results_in_order
 from abm.scenario_files import scenario_from
 from abm.setups import Setup
 from regulation.errors import InputError
@@ -63,27 +63,12 @@ class Twins:
 
 
 def run_twins(
-    limit: Benchmark,
-    replications: int,
-    progress: Progress = silently,
-    workers: int | str | None = 1,
-    scheduler: str | None = None,
+    limit: Benchmark, replications: int, progress: Progress = silently, where: Where = HERE
 ) -> Twins:
-    """Replication r uses the setup's seed plus r."""
     definition, shocked = limit.definition, limit.setup
     calm = replace(shocked, shocks=tuple(each.replace(size=0.0) for each in shocked.shocks))
-    pairs = [
-        [replace(setup, seed=(setup.seed + number) % 2**63) for setup in (shocked, calm)]
-        for number in range(replications)
-    ]
-    finished = results_in_order(
-        partial(_run_pair, definition.model),
-        pairs,
-        workers=workers,
-        scheduler=scheduler,
-        label=limit.label,
-        progress=progress,
-    )
+    pairs = [[replication_of(each, n) for each in (shocked, calm)] for n in range(replications)]
+    finished = where.run(partial(_run_pair, definition.model), pairs, limit.label, progress)
     runs = [series for pair in finished for series, _ in pair]
     notes = [*limit.notes, *(note for _, own in finished[0] for note in own)]
     levels = np.array(runs)
@@ -184,5 +169,5 @@ def responses(
     count = scenario.replications or REPLICATIONS
     if count < 2:
         raise InputError("replications = 1 is not allowed: a response needs 2 for its error.")
-    where = (1 if workers is None and scheduler is None else workers), scheduler
-    return Responses({limit.label: run_twins(limit, count, progress, *where) for limit in limits})
+    where = HERE if workers is None and scheduler is None else Where(workers, scheduler)
+    return Responses({limit.label: run_twins(limit, count, progress, where) for limit in limits})

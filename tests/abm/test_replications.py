@@ -11,6 +11,8 @@ from scipy import stats
 
 import abm
 import scenarios
+from abm.economy import Economy
+from abm.experiments.replications import histories
 
 EXAMPLES = Path(scenarios.__file__).parent / "examples"
 RULES = ["basel1", "basel3"]
@@ -130,6 +132,26 @@ def test_any_economy_can_be_replicated():
     assert result.differences.loc[("basel1", "none", "loans"), "high"] < 0
     assert result.runs["basel1"].banks.empty
     assert "Credit and output under each rule" in [each.title for each in result.report().charts]
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_each_replication_is_run_once(count, monkeypatch):
+    stepped, close_books = [], Economy.close_books
+
+    def counting(model):
+        if model.period == 1:
+            stepped.append((str(model.rule), model.setup.seed))
+        close_books(model)
+
+    monkeypatch.setattr(Economy, "close_books", counting)
+    monkeypatch.setattr(histories, "WORTH_WORKERS", np.inf)
+    abm.compare("system", rules=RULES, replications=count, **FRAIL | {"periods": 2})
+    assert len(stepped) == len(set(stepped)) == count * len(RULES)
+
+
+def test_no_workers_at_all_are_refused():
+    with pytest.raises(abm.InputError, match="workers = 0"):
+        abm.compare("relationship", entrepreneurs=100, periods=2, replications=2, workers=0)
 
 
 def test_workers_without_replications_are_refused():

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.catalogue import definition_of
-from abm.progress import Progress
-from abm.runner import results_in_order
+from abm.economy import Economy
+from abm.experiments.repeating import HERE, Where, replication_of
+from abm.progress import Progress, silently
 from abm.setups import Setup
-from abm.sizes import require_memory
 
 WORTH_WORKERS = 12.0
 """Seconds of work. Less is done in this process, since a worker takes seconds to start."""
@@ -28,12 +28,20 @@ class History(NamedTuple):
     periods_per_year: int
     notes: list[str]
 
+    @property
+    def size(self) -> int:
+        """In bytes, roughly."""
+        return self.series.memory_usage().sum() + self.capital.nbytes + 100 * len(self.failures)
 
-def live(task: tuple[str, Setup[Any]]) -> History:
-    definition = definition_of(task[0])
-    model = definition.model(task[1])
-    followed = len(model.banks) if definition.takes_banks else 0
-    capital, standing = np.zeros((task[1].periods + 1, followed), np.float32), True
+
+def live(economy: str, setup: Setup[Any]) -> History:
+    return history_of(economy, definition_of(economy).model(setup))
+
+
+def history_of(economy: str, model: Economy[Any]) -> History:
+    """Step a model from row 0 to its end."""
+    followed = len(model.banks) if definition_of(economy).takes_banks else 0
+    capital, standing = np.zeros((model.setup.periods + 1, followed), np.float32), True
     for period, row in enumerate(capital):
         if period:
             model.step()
@@ -44,26 +52,17 @@ def live(task: tuple[str, Setup[Any]]) -> History:
     return History(model.finish(), model.failures(), capital, names, year, model.notes)
 
 
-def histories_of(
-    economy: str,
-    setups: Sequence[Setup[Any]],
-    count: int,
-    where: dict[str, Any],
-    progress: Progress,
+def later_histories(
+    economy: str, setups: Sequence[Setup[Any]], count: int, where: Where, progress: Progress
 ) -> list[list[History]]:
-    """By setup and replication. Replication r uses the setup's seed plus r."""
-    tasks = [
-        (economy, replace(setup, seed=(setup.seed + number) % 2**63, bank_panel=False))
-        for setup in setups
-        for number in range(count)
-    ]
-    start = time.perf_counter()
-    first = live(tasks[0])
-    seconds = (time.perf_counter() - start) * (len(tasks) - 1)
-    size = first.series.memory_usage().sum() + first.capital.nbytes + 100 * len(first.failures)
-    require_memory({f"replications = {count:,}": 3 * size * len(tasks)})
-    if not any(where.values()) and seconds < WORTH_WORKERS:
-        where = {"workers": 1}
-    rest = results_in_order(live, tasks[1:], label="replications", progress=progress, **where)
-    histories = [first, *rest]
-    return [histories[place : place + count] for place in range(0, len(tasks), count)]
+    """By setup, replications 1 to `count` - 1. Unless told where, it times one to decide."""
+    work, each = partial(live, economy), count - 1
+    tasks = [replication_of(setup, number) for setup in setups for number in range(1, count)]
+    lived: list[History] = []
+    if tasks and where == Where():
+        start = time.perf_counter()
+        lived = HERE.run(work, [tasks.pop(0)], "", silently)
+        if (time.perf_counter() - start) * len(tasks) < WORTH_WORKERS:
+            where = HERE
+    lived += where.run(work, tasks, "replications", progress)
+    return [lived[place * each : (place + 1) * each] for place in range(len(setups))]

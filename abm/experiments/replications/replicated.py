@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from abm.experiments.repeating import Where
 from abm.experiments.replications.by_bank import bank_table, capital_paths
-from abm.experiments.replications.histories import History, histories_of
+from abm.experiments.replications.histories import History, history_of, later_histories
 from abm.experiments.runs import Benchmark, Run, simulate
 from abm.experiments.uncertainty import standard_errors
 from abm.output.report import records
 from abm.progress import Progress
+from abm.sizes import require_memory
 
 GROUPS = 25
 """The jackknife leaves out one group of replications at a time, which also suits percentiles."""
@@ -45,7 +47,7 @@ class Replicated(Run):
 
     @cached_property
     def moments(self) -> pd.DataFrame:
-        return super().moments.iloc[:0]  # those of a mean path would mislead
+        return pd.DataFrame()  # those of a mean path would mislead
 
     @cached_property
     def _left_out(self) -> pd.DataFrame:
@@ -65,20 +67,28 @@ class Replicated(Run):
 
 
 def replicate(
-    limits: Sequence[Benchmark], count: int, where: dict[str, Any], progress: Progress
+    limits: Sequence[Benchmark], count: int, where: Where, progress: Progress
 ) -> list[Replicated]:
-    """`where` holds the runner's `workers` and `scheduler`."""
-    firsts = [simulate(limit) for limit in limits]
+    """Each rule's first replication runs in this process, and is kept whole."""
+    firsts, histories = zip(*map(_first, limits), strict=True)
+    require_memory({f"replications = {count:,}": 3 * count * sum(h.size for h in histories)})
     setups = [limit.setup for limit in limits]
-    lived = histories_of(limits[0].definition.name, setups, count, where, progress)
+    later = later_histories(limits[0].definition.name, setups, count, where, progress)
+    lived = [[first, *rest] for first, rest in zip(histories, later, strict=True)]
     return list(map(_pooled, limits, firsts, lived))
+
+
+def _first(limit: Benchmark) -> tuple[Run, History]:
+    model = limit.definition.model(limit.setup)
+    history = history_of(limit.definition.name, model)
+    return simulate(limit, model=model), history
 
 
 def _pooled(limit: Benchmark, first: Run, histories: list[History]) -> Replicated:
     definition, rows = first.definition, first.series
     levels = np.array([each.series.to_numpy() for each in histories])
-    paths = {n: levels[..., rows.columns.get_loc(n)] for n in ("output", "loans", "insurer_payout")}
-    paths |= {name: levels[..., rows.columns.get_loc(name)] for name in definition.charted}
+    names = ("output", "loans", "insurer_payout", *definition.charted)
+    paths = {name: levels[..., rows.columns.get_loc(name)] for name in names}
     own = pd.DataFrame([definition.summarise(each.series.iloc[1:]) for each in histories])
     own["insurer_loss"] = paths["insurer_payout"][:, 1:].sum(axis=1) / paths["loans"][:, 0]
 
