@@ -10,6 +10,7 @@ from matplotlib.lines import Line2D
 from abm.browser.frame import MOST_BANKS, SHEET, Frame
 from abm.browser.series_panels import limits, short_number
 from abm.browser.track import RECENT
+from abm.output.report import brief
 
 SOUND, SHORT, FAILED, PLAIN = "#009e73", "#e69f00", "#b2182b", "#6b6b6b"
 MOST_LINKS = 250
@@ -115,10 +116,6 @@ class SheetPanel:
             label.set(x=max(amount, 0.0), text=f" {short_number(float(f'{amount:.4g}'))}")
         self._axes.set_xlim(min(amounts.min(), 0.0), 1.3 * amounts.max() or 1.0)
         self._axes.set_xlabel(brief(bank["name"], 26) + " (failed)" * bool(bank["failed"]))
-
-
-def brief(text: str, most: int) -> str:
-    return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
 def _health(banks: pd.DataFrame) -> list[str]:

@@ -11,6 +11,7 @@ from scipy.sparse import coo_array
 from abm.browser.track import Track
 from abm.definition import Definition
 from abm.dynamic.economy import RECESSION
+from abm.experiments.presentation.wording import merged_notes
 
 WINDOW = 80
 """Periods in the charts."""
@@ -66,7 +67,7 @@ def frame_of(tracks: Sequence[Track], watched: Track, chosen: int | None) -> Fra
         links=model.exposures()[rows][:, rows].tocoo(),
         chosen=chosen,
         failures={track.label: track.model.safety_net.log.count for track in tracks},
-        notes=_notes(tracks),
+        notes=merged_notes({track.label: track.notes() for track in tracks}),
     )
 
 
@@ -103,14 +104,3 @@ def _bank_table(track: Track, rows: list[int]) -> pd.DataFrame:
         },
         rows,
     )
-
-
-def _notes(tracks: Sequence[Track]) -> list[str]:
-    """A note names its rule unless it holds for all."""
-    said = {track.label: track.notes() for track in tracks}
-    notes = [
-        note if all(note in each for each in said.values()) else f"{label}: {note}"
-        for label, own in said.items()
-        for note in own
-    ]
-    return list(dict.fromkeys(notes))

@@ -46,4 +46,4 @@ class Track:
         return sources
 
     def notes(self) -> list[str]:
-        return [*self.benchmark.notes, *self.model.notes]
+        return list(dict.fromkeys([*self.benchmark.notes, *self.model.notes]))

@@ -6,6 +6,7 @@ from pydantic.fields import FieldInfo
 
 from abm.browser.choices import SIZES
 from abm.browser.session import Session
+from abm.experiments.presentation.wording import breakable
 from regulation.settings import allowed_range, as_text
 
 
@@ -25,7 +26,7 @@ def settings_in_force(session: Session) -> dict[str, str]:
     shocks = ["random"] * random + [str(shock) for shock in setup.shocks if shock.size]
     files = [path.name for key, path in session.choices.scenario if key.endswith("_file") and path]
     forecasts = f"expectations = {setup.expectations}"
-    rules = [f"{each.label} is {each.model.rule}".replace(",", ", ") for each in session.tracks]
+    rules = [breakable(f"{each.label} is {each.model.rule}") for each in session.tracks]
     return {
         "Parameters": ", ".join(changed) or "the defaults",
         "Shocks": "; ".join(shocks) or "none",

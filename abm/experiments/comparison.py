@@ -11,10 +11,11 @@ from scipy.special import stdtrit
 
 from abm.checkpoints.archive import is_checkpoint
 from abm.checkpoints.resuming import Checkpoint
-from abm.experiments import presentation
+from abm.experiments.outcomes import Run
+from abm.experiments.presentation.reports import by_rule, runs_report
 from abm.experiments.repeating import Where
 from abm.experiments.replications import Replicated, replicate, with_replications
-from abm.experiments.runs import Run, benchmark_beside, simulate, solve_benchmark
+from abm.experiments.runs import benchmark_beside, simulate, solve_benchmark
 from abm.experiments.uncertainty import standard_errors
 from abm.output.report import Report, Result, records
 from abm.progress import Progress, silently
@@ -30,7 +31,7 @@ class Comparison(Result):
     @cached_property
     def table(self) -> pd.DataFrame:
         """Every run's `table`, indexed by rule and statistic."""
-        return pd.concat({text: run.table for text, run in self.runs.items()}, names=["rule"])
+        return by_rule(self.runs, "table")
 
     @cached_property
     def differences(self) -> pd.DataFrame:
@@ -61,7 +62,7 @@ class Comparison(Result):
         }
 
     def report(self) -> Report:
-        report = presentation.runs_report("compare", self.runs, self.differences)
+        report = runs_report("compare", self.runs, self.differences)
         replicated = {t: run for t, run in self.runs.items() if isinstance(run, Replicated)}
         return with_replications(report, replicated, self.differences) if replicated else report
 

@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 from abm.definition import Measure
 from abm.economy import Economy
 from abm.experiments.manifest import manifest_of
-from abm.experiments.presentation import lead_lines, merged_notes
+from abm.experiments.outcomes import Benchmark
+from abm.experiments.presentation.reports import by_rule
+from abm.experiments.presentation.wording import lead_lines, merged_notes
 from abm.experiments.repeating import HERE, Where, replication_of
-from abm.experiments.runs import Benchmark, solve_benchmark
+from abm.experiments.runs import solve_benchmark
 from abm.output.report import Chart, Panel, Report, Result, Table, Trace, figure, records
 from abm.progress import Progress, silently
 from abm.scenario_files import scenario_from
@@ -122,7 +124,7 @@ class Responses(Result):
     @cached_property
     def table(self) -> pd.DataFrame:
         """Changes in levels, by rule, series and period, and the unshocked level."""
-        return pd.concat({text: each.table for text, each in self._twins.items()}, names=["rule"])
+        return by_rule(self._twins, "table")
 
     def as_json(self) -> dict[str, Any]:
         return {"responses": records(self.table.reset_index())}

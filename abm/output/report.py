@@ -108,6 +108,11 @@ def figure(value: Any, form: str = ".6g", scale: float = 1.0) -> str:
     return text.lstrip("+-") if float(text.replace(",", "")) == 0 else text
 
 
+def brief(text: str, most: int) -> str:
+    """A name cut to fit a chart."""
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """A table's rows for JSON, with null where a value does not apply."""
     return table.astype(object).where(table.notna(), None).to_dict("records")

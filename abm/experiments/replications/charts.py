@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from abm.experiments.replications.replicated import FAN, Replicated
-from abm.output.report import Chart, Panel, Trace
+from abm.output.report import Chart, Panel, Trace, brief
 
 Runs = Mapping[str, Replicated]
 FANNED = ("loans", "output")
@@ -66,7 +66,6 @@ def capital_chart(runs: Runs, banks: Sequence[str]) -> Chart:
         for text, run in runs.items():
             mean, low = (100 * run.capital_paths.loc[bank]).to_numpy().T
             traces.append(Trace(text, "agents", range(len(mean)), mean, bands=[(low, mean)]))
-        title = bank if len(bank) <= 34 else f"{bank[:33]}…"
-        panels.append(Panel(title, period, "equity, % of assets", traces))
+        panels.append(Panel(brief(bank, 34), period, "equity, % of assets", traces))
     caption = "Lines are means, and bands reach down to the 5th percentile. A failed bank has 0."
     return Chart("The capital of the banks most at risk", panels, caption)

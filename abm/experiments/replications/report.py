@@ -7,11 +7,19 @@ import pandas as pd
 from scipy.special import betaincinv
 
 from abm.definition import TAIL_MEASURES
+from abm.experiments.presentation.reports import by_rule
 from abm.experiments.replications import charts
 from abm.experiments.replications.charts import Runs
 from abm.output.report import Report, Table, figure
 
 LISTED_BANKS, CHARTED_BANKS = 5, 6
+FILES = {
+    "replications": "replications",
+    "fans": "fans",
+    "by_bank": "banks",
+    "capital_paths": "capital_paths",
+}
+"""By the name of its CSV file, each table of a replicated run."""
 
 
 def with_replications(report: Report, runs: Runs, differences: pd.DataFrame) -> Report:
@@ -30,14 +38,12 @@ def with_replications(report: Report, runs: Runs, differences: pd.DataFrame) -> 
     if not first.banks.empty:
         ranked = _most_at_risk(runs)
         tables += [
-            _banks(runs, ranked[:LISTED_BANKS], True),
-            _banks(runs, first.banks.index, False),
+            _banks(runs, ranked[:LISTED_BANKS], short=True),
+            _banks(runs, first.banks.index, short=False),
         ]
         drawn.append(charts.capital_chart(runs, ranked[:CHARTED_BANKS]))
-    files = {"replications": "replications", "fans": "fans", "by_bank": "banks"}
-    for file, name in (files | {"capital_paths": "capital_paths"}).items():
-        table = pd.concat({text: getattr(run, name) for text, run in runs.items()}, names=["rule"])
-        if not table.empty:
+    for file, name in FILES.items():
+        if not (table := by_rule(runs, name)).empty:
             data[file] = table.reset_index()
     scenario = {**report.manifest["scenario"], "replications": count}
     return replace(

@@ -11,7 +11,7 @@ import pandas as pd
 from abm.output.report import Chart, Panel, Table, Trace, figure
 
 if TYPE_CHECKING:
-    from abm.experiments.runs import Run
+    from abm.experiments.outcomes import Run
 
 ACROSS_AGENTS = {
     "capital_ratio": ("Capital ratios", "banks", "% of loans", 100),

@@ -1,0 +1,145 @@
+"""What a run and a benchmark return."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from abm.definition import Definition
+from abm.experiments.moments import run_moments
+from abm.experiments.presentation.reports import benchmark_report, runs_report
+from abm.experiments.uncertainty import leave_out_blocks, standard_errors
+from abm.output.report import Report, Result, records
+from abm.setups import Setup
+
+
+@dataclass(frozen=True, repr=False)
+class Outcome(Result):
+    """One economy under one rule."""
+
+    definition: Definition[Any]
+    label: str
+    """The rule as the user gave it."""
+    setup: Setup[Any]
+    summary: pd.Series
+    series: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def lived(self) -> pd.DataFrame:
+        """The rows that statistics are of: 1 to T, or those after a branch."""
+        return self.series.iloc[self.setup.origin.since + 1 :]
+
+    @property
+    def published(self) -> pd.Series:
+        """The paper's figures, if it has any for these parameters and this rule."""
+        limit = self.setup.parameters.without_departures()
+        figures = self.definition.published(limit, self.setup.rule)
+        return pd.Series(figures, dtype=float)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "economy": self.definition.name,
+            "rule": str(self.setup.rule),
+            "summary": self.summary.to_dict(),
+            "series": self.series.replace({float("nan"): None}).to_dict("list"),
+            "notes": self.notes,
+        }
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self.definition.name} under {self.setup.rule}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Benchmark(Outcome):
+    """The economy with infinitely many agents: its long run, and its path under the shocks."""
+
+    @property
+    def exists(self) -> bool:
+        return not self.series.empty
+
+    def report(self) -> Report:
+        return benchmark_report(self)
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Run(Outcome):
+    """A simulation. Its summary is of rows 1 to T."""
+
+    benchmark: Benchmark | None
+    """`None` under a rule with a kink or a memory. `notes` then says what agents expect."""
+    bank_panel: pd.DataFrame | None
+    forecast_errors: pd.DataFrame
+    """Outcomes less the forecasts of a period before; relative to normal levels, if any."""
+    failures: pd.DataFrame
+    """One row a failure: its period, bank, cause, resolution and costs."""
+    distributions: pd.DataFrame
+    """By percentile: over agents in the last period, and of failures and payouts over periods."""
+    beliefs: pd.DataFrame | None
+    """The coefficients that learners hold at the end. `None` if agents do not learn."""
+
+    @property
+    def leaves_the_limit(self) -> bool:
+        """Whether its reports show `failures` and `distributions`."""
+        given = self.setup.parameters
+        return bool(given.departures()) or given.books_differ
+
+    @cached_property
+    def std_errors(self) -> pd.Series:
+        """Of the summary. Empty for a run that is too short or has chosen shocks."""
+        return standard_errors(self._left_out)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """Each statistic from the agents, the benchmark and the paper."""
+        columns = {"simulated": self.summary, "std_error": self.std_errors}
+        columns |= dict.fromkeys(("same_shocks", "benchmark"), pd.Series(dtype=float))
+        if limit := self.benchmark:
+            same_shocks = pd.Series(self.definition.summarise(limit.lived))
+            columns["benchmark"] = limit.summary
+            if self.definition.benchmark_meets_shocks:
+                columns["same_shocks"] = same_shocks
+        columns["paper"] = self.published
+        return pd.DataFrame(columns, self.summary.index).rename_axis("statistic")
+
+    @cached_property
+    def moments(self) -> pd.DataFrame:
+        """HP-filtered moments of logs. Empty unless the run is quarterly and its shocks random."""
+        names = () if self.setup.shocks else self.definition.filtered
+        limit = self.benchmark.lived if self.benchmark else None
+        return run_moments(self.lived, limit, names)
+
+    @cached_property
+    def _left_out(self) -> pd.DataFrame:
+        if self.setup.shocks:
+            return pd.DataFrame()
+        definition = self.definition
+        left_out = leave_out_blocks(self.lived, definition.summarise, definition.memory)
+        return left_out.drop(columns=never_happened(self.summary, self.benchmark), errors="ignore")
+
+    def as_json(self) -> dict[str, Any]:
+        answer = super().as_json() | {
+            "std_errors": self.std_errors.to_dict(),
+            "benchmark": self.benchmark.summary.to_dict() if self.benchmark else None,
+            "forecast_errors": records(self.forecast_errors.reset_index()),
+            "moments": records(self.moments.reset_index()),
+        }
+        if self.leaves_the_limit:
+            answer["distributions"] = self.distributions.reset_index().to_dict("list")
+            answer["failures"] = records(self.failures)
+        if self.beliefs is not None:
+            answer["beliefs"] = records(self.beliefs.reset_index())
+        return answer
+
+    def report(self) -> Report:
+        return runs_report("run", {self.label: self})
+
+
+def never_happened(summary: pd.Series, limit: Benchmark | None) -> list[str]:
+    """Statistics of rare events that the run missed. Their standard error would be a false 0."""
+    if limit is None or not limit.exists:
+        return [name for name in ("bank_failure_rate", "insurer_payout") if summary[name] == 0]
+    return [
+        name for name, value in limit.summary.round(12).items() if summary.get(name) == 0 < value
+    ]

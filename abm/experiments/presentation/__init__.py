@@ -1,0 +1,1 @@
+"""How runs, comparisons and benchmarks are reported: their words, tables and charts."""

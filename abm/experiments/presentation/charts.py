@@ -1,0 +1,55 @@
+"""Agents beside their benchmark: the main statistics, and the first periods."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from abm.definition import Definition
+from abm.output.report import Chart, Kind, Panel, Trace
+
+if TYPE_CHECKING:
+    from abm.experiments.outcomes import Outcome
+
+CHARTED_PERIODS = 60
+
+
+def summary_chart(definition: Definition[Any], table: pd.DataFrame) -> Chart:
+    panels = []
+    for name in definition.headline:
+        if name not in table.index.levels[1]:
+            continue
+        measure, traces = definition.measures[name], []
+        for text, row in (measure.scale * table.xs(name, level="statistic")).iterrows():
+            error = None if pd.isna(row["std_error"]) else [2 * row["std_error"]]
+            traces.append(Trace(text, "agents", [text], [row["simulated"]], error, marks=True))
+            kinds: tuple[Kind, ...] = ("benchmark", "paper")
+            traces += [
+                Trace(text, kind, [text], [row[kind]], marks=True)
+                for kind in kinds
+                if pd.notna(row[kind])
+            ]
+        panels.append(Panel(measure.label, "", measure.unit, traces))
+    caption = "Bars reach two standard errors each way. The benchmark is its long run."
+    return Chart("Agents beside the benchmark", panels, caption)
+
+
+def series_chart(first: Outcome, sources: list[tuple[Kind, Outcome]]) -> Chart:
+    definition = first.definition
+    since, left = first.setup.origin.since, first.setup.periods - first.setup.origin.since
+    shown = left if first.setup.shocks else min(left, CHARTED_PERIODS)
+    span = slice(since, since + shown)
+    rows = first.series.loc[span]
+    panels = []
+    for name in definition.charted:
+        measure = definition.measures[name]
+        traces = [
+            Trace(outcome.label, kind, rows.index, measure.scale * outcome.series[name].loc[span])
+            for kind, outcome in sources
+        ]
+        panels.append(
+            Panel(measure.label, definition.period, measure.unit, traces, rows.get("recession"))
+        )
+    title = f"The first {shown:,} {definition.period}s" + " after the checkpoint" * bool(since)
+    return Chart(title, panels, "All lines meet the same shocks.")
