@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -44,6 +45,8 @@ SHADE = "#e8e8e8"
 STYLE: Any = {
     "text.parse_math": False,  # a user's $ stays a dollar sign
     "svg.hashsalt": "bankcycle",
+    "figure.autolayout": False,  # whatever the user's own settings say
+    "figure.constrained_layout.use": False,
     "font.size": 9,
     "axes.titlesize": 10,
     "axes.spines.top": False,
@@ -52,11 +55,14 @@ STYLE: Any = {
 }
 
 
-def chart_image(chart: Chart, kind: str = "svg") -> bytes:
-    """The chart as an image file."""
+def chart_image(chart: Chart) -> bytes:
+    """The chart as an SVG file."""
     with matplotlib.rc_context(STYLE):
-        image = io.BytesIO()
-        _draw(chart).savefig(image, format=kind, dpi=130, metadata={"Date": None})
+        figure, image = _draw(chart), io.BytesIO()
+        # Left to `savefig`, the layout would cost a whole drawing that is thrown away.
+        ConstrainedLayoutEngine(hspace=0.07, wspace=0.05).execute(figure)
+        figure.set_layout_engine(None)
+        figure.savefig(image, format="svg", dpi=130, metadata={"Date": None})
     return image.getvalue()
 
 
@@ -65,7 +71,6 @@ def _draw(chart: Chart) -> Figure:
     across = count if count <= 3 else 2 if count == 4 else 4 if count in (7, 8) else 3
     down = math.ceil(count / across)
     figure = Figure(figsize=(10, 0.9 + down * (3.6 if count == 1 else 2.6)), layout="constrained")
-    figure.get_layout_engine().set(hspace=0.07, wspace=0.05)  # type: ignore[union-attr, call-arg]
     figure.suptitle(chart.title, fontsize=12, fontweight="bold")
     traces = [trace for panel in chart.panels for trace in panel.traces]
     colours = colours_of(trace.group for trace in traces)
@@ -92,7 +97,7 @@ def _draw(chart: Chart) -> Figure:
 
 
 def _draw_panel(axes: Any, panel: Panel, colours: dict[str, str]) -> None:
-    axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label)
+    axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
     if panel.cells is not None:
         _draw_cells(axes, panel.cells)
     for trace in panel.traces:
@@ -123,6 +128,9 @@ def _draw_panel(axes: Any, panel: Panel, colours: dict[str, str]) -> None:
         axes.margins(x=0.25)
         if sum(len(label.get_text()) for label in axes.get_xticklabels()) > 26:
             axes.tick_params(axis="x", labelbottom=False)  # the legend names them
+    # A fixed place saves measuring every label, but a power of ten over the axis may need room.
+    plain = 1e-4 < max(map(abs, axes.get_ylim())) < 1e6
+    axes.set_title(panel.title, y=1.0 if plain else None)
 
 
 def _draw_cells(axes: Any, cells: Any) -> None:
