@@ -12,7 +12,7 @@ from abm.output.report import Report, Table, Trace, figure
 from abm.progress import Progress
 from abm.shocks import Shock, displacements
 from agents.accelerator.parameters import AcceleratorParameters
-from scenarios.common import responses_figure
+from scenarios.reports import responses_figure
 
 QUARTERS = 16
 ACTIVITY = ("output", "investment", "consumption", "hours", "inflation", "nominal_rate")

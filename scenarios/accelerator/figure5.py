@@ -8,7 +8,7 @@ from abm.benchmarks.accelerator.published import RISK_WEIGHT_INTERCEPT, RISK_WEI
 from abm.output.report import Chart, Panel, Report, Trace
 from abm.progress import Progress
 from agents.accelerator.parameters import AcceleratorParameters
-from scenarios.common import numbers_report
+from scenarios.reports import numbers_report
 
 RANGES = ((1.1, 2.5), (1.5, 2.5))
 NOTE = "The paper gives no range for its fit, so the basel2 preset takes its line as printed."

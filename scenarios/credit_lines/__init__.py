@@ -28,12 +28,10 @@ def agents_series(progress: Progress, **settings: Any) -> pd.DataFrame:
     return abm.build(ECONOMY, **settings).finish(settings["rule"], progress).iloc[1:]
 
 
-def agents_cycle(
-    rule: str, elasticity: float, progress: Progress, periods: int = QUARTERS
-) -> Array:
+def agents_cycle(rule: str, elasticity: float, progress: Progress) -> Array:
     """HP-filtered output in percent. Every regime meets the same shocks."""
     changes = {"equity_cost_elasticity": elasticity}
     series = agents_series(
-        progress, rule=rule, parameters=changes, entrepreneurs=20_000, periods=periods
+        progress, rule=rule, parameters=changes, entrepreneurs=20_000, periods=QUARTERS
     )
     return 100 * log_cycle(series["output"])

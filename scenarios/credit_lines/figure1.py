@@ -2,8 +2,8 @@
 
 from abm.output.report import Report
 from abm.progress import Progress
-from scenarios.common import responses_figure
 from scenarios.credit_lines import ECONOMY
+from scenarios.reports import responses_figure
 
 SERIES = ("output", "investment", "loans", "capital_price", "consumption", "net_worth")
 

@@ -5,8 +5,8 @@ import pandas as pd
 import abm
 from abm.output.report import Chart, Kind, Panel, Report, Trace
 from abm.progress import Progress
-from scenarios.common import numbers_report
 from scenarios.credit_lines import ECONOMY
+from scenarios.reports import numbers_report
 
 SHOWN = (("none", "output"), ("basel2", "requirement"), ("basel2", "equity_cost"))
 
@@ -16,9 +16,10 @@ def study(progress: Progress) -> Report:
     panels, columns = [], {}
     for rule, name in SHOWN:
         run, measure = runs[rule], runs[rule].definition.measures[name]
+        assert run.benchmark is not None
         paths: dict[Kind, pd.Series] = {
             "agents": run.series[name],
-            "benchmark": abm.benchmark(ECONOMY, rule=rule, periods=60).series[name],
+            "benchmark": run.benchmark.series[name],
         }
         traces = [
             Trace(rule, kind, each.index, measure.scale * each) for kind, each in paths.items()

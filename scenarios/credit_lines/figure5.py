@@ -6,8 +6,8 @@ import abm
 from abm.moments import log_cycle
 from abm.output.report import Chart, Kind, Panel, Report, Trace
 from abm.progress import Progress
-from scenarios.common import numbers_report
 from scenarios.credit_lines import ECONOMY
+from scenarios.reports import numbers_report
 
 
 def study(progress: Progress) -> Report:

@@ -6,8 +6,8 @@ from abm.benchmarks.credit_lines import published, solve
 from abm.benchmarks.credit_lines.experiments import regime, with_cutoff
 from abm.output.report import Report
 from abm.progress import Progress
-from scenarios.common import numbers_report
 from scenarios.credit_lines import BASELINE, agents_series
+from scenarios.reports import numbers_report
 
 NOTE = (
     "The printed table is not the steady state of the printed parameters, whose cutoff is 2.10. "

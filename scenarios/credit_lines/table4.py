@@ -6,8 +6,8 @@ from abm.benchmarks.credit_lines.experiments import long_run_effects
 from abm.benchmarks.credit_lines.published import PAPER_TABLE_4
 from abm.output.report import Report
 from abm.progress import Progress
-from scenarios.common import numbers_report
 from scenarios.credit_lines import BASELINE, agents_series
+from scenarios.reports import numbers_report
 
 NOTE = "The printed investment fits new capital. Agents' figures are means of 400 calm quarters."
 

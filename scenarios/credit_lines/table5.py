@@ -7,8 +7,8 @@ from abm.benchmarks.credit_lines.experiments import regime
 from abm.benchmarks.credit_lines.published import TABLE_5
 from abm.output.report import Report
 from abm.progress import Progress
-from scenarios.common import numbers_report
 from scenarios.credit_lines import BASELINE, SMALL_SHOCKS, agents_cycle
+from scenarios.reports import numbers_report
 
 
 def study(progress: Progress) -> Report:

@@ -10,8 +10,8 @@ from abm.benchmarks.credit_lines.published import TABLE_6
 from abm.output.report import Report
 from abm.progress import Progress
 from abm.solvers.system import Array
-from scenarios.common import numbers_report
 from scenarios.credit_lines import BASELINE, SMALL_SHOCKS, agents_cycle
+from scenarios.reports import numbers_report
 
 
 def study(progress: Progress) -> Report:

@@ -8,7 +8,7 @@ from abm.benchmarks.deposit_insurance import experiments
 from abm.output.report import Chart, Report
 from abm.progress import Progress
 from agents.deposit_insurance.parameters import DepositInsuranceParameters
-from scenarios.common import responses_figure
+from scenarios.reports import responses_figure
 
 ECONOMY = "deposit-insurance"
 BASELINE = DepositInsuranceParameters()

@@ -19,8 +19,8 @@ from abm.benchmarks.deposit_insurance.statics import Statics
 from abm.output.report import Chart, Kind, Panel, Report, Trace
 from abm.progress import Progress
 from abm.shocks import Shock
-from scenarios.common import numbers_report
 from scenarios.deposit_insurance import BASELINE, ECONOMY, figure_title
+from scenarios.reports import numbers_report
 
 AXES = ["loans", "marginal_utility"]
 YEARS = 3

@@ -8,8 +8,8 @@ from abm.benchmarks.deposit_insurance import respond, run_experiments, stepped_w
 from abm.experiments.responses import run_twins
 from abm.output.report import Report
 from abm.progress import Progress
-from scenarios.common import numbers_report
 from scenarios.deposit_insurance import BASELINE, ECONOMY, RULES, SHOCKS
+from scenarios.reports import numbers_report
 
 EXPERIMENTS = ("permanent fall", "write-off", "announced fall", "temporary fall")
 WEEKS = 364

@@ -3,8 +3,8 @@
 from abm.benchmarks.outside_equity import CRISIS, REGIMES
 from abm.output.report import Report
 from abm.progress import Progress
-from scenarios.common import responses_figure
 from scenarios.outside_equity import ECONOMY
+from scenarios.reports import responses_figure
 
 SERIES = (
     "output",

@@ -6,8 +6,8 @@ import abm
 from abm.benchmarks.outside_equity.published import PRINTED_NET_WORTH_RATIO, TABLE_2
 from abm.output.report import Report
 from abm.progress import Progress
-from scenarios.common import numbers_report
 from scenarios.outside_equity import ECONOMY
+from scenarios.reports import numbers_report
 
 BANKS, QUARTERS = 100_000, 200
 NOTES = (

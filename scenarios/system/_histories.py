@@ -1,7 +1,6 @@
 """Simulated histories as long as the data, and the statistics that the facts are about."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,11 +21,10 @@ class History(NamedTuple):
     """For each failure, the insurer's cost and the bank's assets."""
 
 
-def live(seed: int, banks: int, parameters: Mapping[str, Any] = UNDER_BASEL1) -> History:
+def live(seed: int, banks: int) -> History:
     sizes = {"banks": banks, "entrepreneurs": 12 * banks, "households": 50}
-    model = abm.build(
-        "system", rule="basel1", parameters=parameters, periods=FORGOTTEN + KEPT, seed=seed, **sizes
-    )
+    settings = {"parameters": UNDER_BASEL1, "periods": FORGOTTEN + KEPT, "seed": seed}
+    model = abm.build("system", rule="basel1", **settings, **sizes)
     costs: list[tuple[float, float]] = []
     while model.running:
         assets = model.banks.loans + model.banks.other_assets

@@ -89,4 +89,4 @@ def _chart(histories: list[_histories.History], wave: pd.DataFrame) -> Chart:
         Panel("Charge-offs in the history with the median peak", "year", "% a year", [charge_offs]),
         Panel("The worst wave of failures", "years from its peak", "% of the wave", shares),
     ]
-    return Chart("Losses and failures come in waves", panels, "")
+    return Chart("Losses and failures come in waves", panels)

@@ -1,6 +1,7 @@
-"""What the studies of the general-equilibrium economies share."""
+"""The two kinds of report that many studies make: impulse responses, and a table of numbers."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -26,14 +27,8 @@ def responses_figure(
         for label, own in cases.items()
     }
     report = Responses(twins).report(series)
-    return Report(
-        title=title,
-        lead=report.lead,
-        tables=report.tables,
-        charts=report.charts,
-        notes=[*notes, *report.notes],
-        data=report.data,
-    )
+    # Its cases may differ in more than their rules, so no one scenario would repeat it.
+    return replace(report, title=title, notes=[*notes, *report.notes], manifest={})
 
 
 def numbers_report(
