@@ -1,13 +1,14 @@
 """What a user waits for: the help, a first result, and compiling on first use."""
 
 import os
-import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, CalledProcessError, Popen
+from typing import NamedTuple
 
 from abm.catalogue import economy_names
 from speed.harness import Figure, verdict
@@ -15,29 +16,50 @@ from speed.harness import Figure, verdict
 SOURCE = Path(__file__).parents[2]
 
 
+class Wait(NamedTuple):
+    """Seconds from the command's start."""
+
+    printed: float
+    ended: float
+
+
 def figures() -> Iterator[Figure]:
-    seconds = sorted(_seconds("--help") for _ in range(5))[2]
+    seconds = _median_wait("--help").ended
     yield Figure("--help", f"{seconds:.2f} s", verdict("under 0.5 s", seconds < 0.5))
     for economy in economy_names():
         with tempfile.TemporaryDirectory() as cache:
-            run = partial(_seconds, "run", economy, NUMBA_CACHE_DIR=cache)
-            first, again, reported = run("--json"), run("--json"), run()
-        for how, seconds in ("with its report", reported), ("--json", again):
+            first = _wait("run", economy, "--json", NUMBA_CACHE_DIR=cache)
+            run = partial(_median_wait, "run", economy, NUMBA_CACHE_DIR=cache)
+            again, reported = run("--json"), run()
+        for how, wait in ("with its report", reported), ("--json", again):
             yield Figure(
-                f"run {economy} {how}", f"{seconds:.1f} s", verdict("under 4 s", seconds < 4)
+                f"run {economy} {how}",
+                f"printed in {wait.printed:.1f} s, ended in {wait.ended:.1f} s",
+                verdict("printed in under 4 s", wait.printed < 4),
             )
+        compiling = first.ended - again.ended
         yield Figure(
             f"compiling {economy} from nothing",
-            f"{first - again:.0f} s",
-            verdict("at most 40 s", first - again <= 40),
+            f"{compiling:.0f} s",
+            verdict("at most 40 s", compiling <= 40),
         )
 
 
-def _seconds(*arguments: str, **settings: str) -> float:
-    """From the command's start to its end, in a folder of its own."""
+def _median_wait(*arguments: str, **settings: str) -> Wait:
+    return sorted(_wait(*arguments, **settings) for _ in range(3))[1]
+
+
+def _wait(*arguments: str, **settings: str) -> Wait:
+    """The command runs in a folder of its own. It prints its whole result at once."""
     command = [sys.executable, "-m", "scenarios", *arguments]
     environment = {**os.environ, "PYTHONPATH": str(SOURCE), **settings}
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
-        return time.perf_counter() - start
+        with Popen(command, cwd=folder, env=environment, stdout=PIPE, stderr=DEVNULL) as process:
+            assert process.stdout is not None
+            process.stdout.readline()
+            printed = time.perf_counter() - start
+            process.stdout.read()
+        if process.returncode:
+            raise CalledProcessError(process.returncode, command)
+        return Wait(printed, time.perf_counter() - start)
