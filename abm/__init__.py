@@ -1,18 +1,25 @@
-"""Where agents meet: economies, their benchmarks, and the experiments that compare them."""
+"""Where agents meet: economies, their benchmarks, and the experiments that compare them.
 
-from abm.checkpoints.resuming import resume
-from abm.experiments.comparison import compare
-from abm.experiments.responses import responses
-from abm.experiments.runs import benchmark, build, run
-from abm.experiments.verification import verify
-from abm.gap import measure_gap
-from abm.ledger import AccountsError
-from abm.shocks import Shock
-from abm.stored import load
-from abm.sweeps.search import search
-from abm.sweeps.sweep import sweep
-from agents.errors import NoEquilibriumError
-from regulation.errors import InputError
+Each name is imported when it is first used, so that a run does not wait for what only sweeps need.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from abm.checkpoints.resuming import resume
+    from abm.experiments.comparison import compare
+    from abm.experiments.responses import responses
+    from abm.experiments.runs import benchmark, build, run
+    from abm.experiments.verification import verify
+    from abm.gap.result import measure_gap
+    from abm.ledger import AccountsError
+    from abm.shocks import Shock
+    from abm.stored import load
+    from abm.sweeps.search import search
+    from abm.sweeps.sweep import sweep
+    from agents.errors import NoEquilibriumError
+    from regulation.errors import InputError
 
 __all__ = [
     "AccountsError",
@@ -31,3 +38,32 @@ __all__ = [
     "sweep",
     "verify",
 ]
+
+_MODULES = {
+    "AccountsError": "abm.ledger",
+    "InputError": "regulation.errors",
+    "NoEquilibriumError": "agents.errors",
+    "Shock": "abm.shocks",
+    "benchmark": "abm.experiments.runs",
+    "build": "abm.experiments.runs",
+    "compare": "abm.experiments.comparison",
+    "load": "abm.stored",
+    "measure_gap": "abm.gap.result",
+    "responses": "abm.experiments.responses",
+    "resume": "abm.checkpoints.resuming",
+    "run": "abm.experiments.runs",
+    "search": "abm.sweeps.search",
+    "sweep": "abm.sweeps.sweep",
+    "verify": "abm.experiments.verification",
+}
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_MODULES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

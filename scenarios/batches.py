@@ -5,9 +5,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from abm.output.folder import PAGE
 from abm.sweeps.request import FINGERPRINT
-from scenarios.console import RESULTS, print_json, print_report, showing_progress
+from scenarios.console import RESULTS, print_json, print_link, print_report, showing_progress
 
 
 def deliver_batch(
@@ -30,5 +29,5 @@ def deliver_batch(
     if as_json:
         print_json(result)
     else:
-        print_report(result.report())
-        print(f"\nReport with charts: {result.folder / PAGE}")
+        print_report(result)
+        print_link(result.folder)

@@ -3,11 +3,16 @@
 import atexit
 import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
+
+import abm
+from scenarios import options
 
 app = typer.Typer(
     help="Simulate what bank capital rules do to lending, bank failures and output.",
@@ -17,48 +22,12 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-# Numbers arrive as text, so that files, Python and the command line share one set of checks.
-Source = Annotated[
-    str, Argument(metavar="ECONOMY|FILE", help="A name, a scenario, a manifest or a checkpoint.")
-]
-Rules = Annotated[
-    list[str] | None,
-    Option(
-        metavar="NAME[:key=value,...]",
-        help="A capital rule: a name, a combination such as 'larger(irb, leverage)', "
-        "or your own my_module.MyRule.",
-    ),
-]
-Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter.")]
-Shocks = Annotated[
-    list[str] | None,
-    Option(metavar="NAME=SIZE", help="A shock, by default in row 1 and in place of random ones."),
-]
-Size = Annotated[str | None, Option(metavar="N", help="How many.")]
-Seed = Annotated[str | None, Option(metavar="N", help="Fixes every random draw; 0 unless given.")]
-Engine = Annotated[
-    str | None, Option(metavar="population|objects", help="Compiled, or Mesa objects.")
-]
-Forecasts = Annotated[
-    str | None, Option(metavar="foresight|first-order|learning", help="How agents forecast.")
-]
-BanksFile = Annotated[Path | None, Option(metavar="FILE", help="A table of your own banks.")]
-ExposuresFile = Annotated[Path | None, Option(metavar="FILE", help="What they lend one another.")]
-StressFile = Annotated[
-    Path | None, Option(metavar="FILE", help="A path for the cycle or defaults.")
-]
-BankPanel = Annotated[bool, Option("--bank-panel", help="Record every bank in every period.")]
-Out = Annotated[Path | None, Option(metavar="DIR", help="By default a new folder in results/.")]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in --out.")]
-Json = Annotated[bool, Option("--json", help="Print one JSON object; write only with --out.")]
-
 
 @app.command("list")
-def list_(
-    economy: Annotated[str | None, Argument(metavar="[ECONOMY]")] = None, as_json: Json = False
-) -> None:
+def list_(economy: options.EconomyName = None, as_json: options.Json = False) -> None:
     """Show the economies, rules and studies, or one economy's parameters."""
-    from scenarios import console, listing
+    with _loading():
+        from scenarios import console, listing
 
     report = listing.catalogue() if economy is None else listing.description(economy)
     (console.print_json if as_json else console.print_report)(report)
@@ -70,19 +39,19 @@ def _add_experiment(name: str, summary: str) -> None:
 
     @app.command(name, help=summary)
     def experiment(
-        source: Source,
-        rule: Rules = None,
-        changes: Changes = None,
-        shock: Shocks = None,
-        banks_file: BanksFile = None,
-        exposures_file: ExposuresFile = None,
-        stress_file: StressFile = None,
-        entrepreneurs: Size = None,
-        banks: Size = None,
-        households: Size = None,
-        periods: Size = None,
-        seed: Seed = None,
-        expectations: Forecasts = None,
+        source: options.Source,
+        rule: options.Rules = None,
+        changes: options.Changes = None,
+        shock: options.Shocks = None,
+        banks_file: options.BanksFile = None,
+        exposures_file: options.ExposuresFile = None,
+        stress_file: options.StressFile = None,
+        entrepreneurs: options.Size = None,
+        banks: options.Size = None,
+        households: options.Size = None,
+        periods: options.Size = None,
+        seed: options.Seed = None,
+        expectations: options.Forecasts = None,
         replications: Annotated[
             str | None, Option(metavar="N", help="Runs of each rule.", hidden=single)
         ] = None,
@@ -92,28 +61,31 @@ def _add_experiment(name: str, summary: str) -> None:
         scheduler: Annotated[
             str | None, Option(metavar="ADDRESS", help="Or a Dask cluster.", hidden=single)
         ] = None,
-        engine: Engine = None,
-        bank_panel: BankPanel = False,
+        engine: options.Engine = None,
+        bank_panel: options.BankPanel = False,
         checkpoint: Annotated[
             Path | None,
             Option(
                 metavar="FILE", help="Save the last period, to go on from.", hidden=name != "run"
             ),
         ] = None,
-        out: Out = None,
-        overwrite: Overwrite = False,
-        as_json: Json = False,
+        out: options.Out = None,
+        overwrite: options.Overwrite = False,
+        as_json: options.Json = False,
     ) -> None:
-        import abm
-        from regulation.settings import parse_assignments
-        from scenarios.console import deliver
+        with _loading():
+            from regulation.settings import parse_assignments
+            from scenarios.console import deliver
 
+            function = getattr(abm, name)
+        if single and (workers or scheduler):
+            raise abm.InputError(f"--workers and --scheduler share out many runs; {name} has one.")
         if checkpoint and name != "run":
             raise abm.InputError(f"--checkpoint saves one economy, so it is for run, not {name}.")
         saving = {"checkpoint": checkpoint, "overwrite": overwrite} if checkpoint else {}
 
         def work(progress: Any) -> Any:
-            return getattr(abm, name)(
+            return function(
                 source,
                 rules=rule or None,
                 parameters=parse_assignments(changes or [], "--set"),
@@ -152,13 +124,13 @@ def _add_batch(name: str, summary: str) -> None:
     @app.command(name, help=f"{summary} The same command again does only what is missing.")
     def batch(
         file: Annotated[Path, Argument(metavar="FILE", help=f"A scenario with a [{name}] table.")],
-        rule: Rules = None,
-        changes: Changes = None,
-        entrepreneurs: Size = None,
-        banks: Size = None,
-        households: Size = None,
-        periods: Size = None,
-        seed: Seed = None,
+        rule: options.Rules = None,
+        changes: options.Changes = None,
+        entrepreneurs: options.Size = None,
+        banks: options.Size = None,
+        households: options.Size = None,
+        periods: options.Size = None,
+        seed: options.Seed = None,
         replications: Annotated[str | None, Option(metavar="N", help="Runs at each point.")] = None,
         workers: Annotated[
             str | None, Option(metavar="N", help="Local processes; by default one for each core.")
@@ -169,11 +141,11 @@ def _add_batch(name: str, summary: str) -> None:
         out: Annotated[
             Path | None, Option(metavar="DIR", help="By default the scenario's own, in results/.")
         ] = None,
-        as_json: Json = False,
+        as_json: options.Json = False,
     ) -> None:
-        import abm
-        from regulation.settings import parse_assignments
-        from scenarios.batches import deliver_batch
+        with _loading():
+            from regulation.settings import parse_assignments
+            from scenarios.batches import deliver_batch
 
         settings = {
             "rules": rule or None,
@@ -196,17 +168,17 @@ _add_batch("search", "Find the best settings of a rule, and judge them on fresh 
 
 @app.command()
 def verify(
-    economy: Annotated[str | None, Argument(metavar="[ECONOMY]")] = None,
-    seed: Seed = None,
-    engine: Engine = None,
+    economy: options.EconomyName = None,
+    seed: options.Seed = None,
+    engine: options.Engine = None,
     quick: Annotated[bool, Option("--quick", help="Only the checks that need few agents.")] = False,
-    out: Out = None,
-    overwrite: Overwrite = False,
-    as_json: Json = False,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
 ) -> None:
     """Set paper, benchmark and agents side by side. Exits with 1 on a miss."""
-    import abm
-    from scenarios.console import deliver
+    with _loading():
+        from scenarios.console import deliver
 
     settings: Any = {"seed": seed or 0, "engine": engine or "population", "quick": quick or None}
     result = deliver(
@@ -220,10 +192,16 @@ def verify(
 
 
 @app.command()
-def study(name: str, out: Out = None, overwrite: Overwrite = False, as_json: Json = False) -> None:
+def study(
+    name: str,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
     """Run a study, such as a paper's table or figure. `list` names them."""
-    from scenarios import studies
-    from scenarios.console import deliver
+    with _loading():
+        from scenarios import studies
+        from scenarios.console import deliver
 
     deliver(lambda progress: studies.study(name, progress=progress), name, out, overwrite, as_json)
 
@@ -234,15 +212,15 @@ def gap(
     country: Annotated[
         str | None, Option(metavar="CODE", help="Which of the file's countries, such as US.")
     ] = None,
-    out: Out = None,
-    overwrite: Overwrite = False,
-    as_json: Json = False,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
 ) -> None:
     """Compute the credit-to-GDP gap and the countercyclical buffer guide."""
-    from abm.gap import measure_gap
     from scenarios.console import deliver
 
-    deliver(lambda _: measure_gap(file, country), f"{file.stem}-gap", out, overwrite, as_json)
+    name = f"{file.stem}-gap"
+    deliver(lambda _: abm.measure_gap(file, country=country), name, out, overwrite, as_json)
 
 
 @app.command("app")
@@ -259,17 +237,28 @@ def browser(
     serve(source, port, open_browser=not no_open)
 
 
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Import the simulator quickly. What that makes lasts, so the collector need never sweep it."""
+    gc.disable()
+    try:
+        # Mesa inspects the stack as it loads, which is slow from deep within other imports.
+        import mesa  # noqa: F401
+
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def main() -> None:
     """Exits with 2 on bad input, and with 1 on a missed check or an account that does not close."""
-    # The libraries make millions of lasting objects. Sweeping them, at exit too, takes a second.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
+    atexit.register(gc.freeze)  # or Python sweeps every object once more as it exits
     try:
         app(prog_name="bankcycle")
     except Exception as error:
-        from abm import AccountsError, InputError
-
-        if not isinstance(error, InputError | AccountsError):
+        # Naming them in the except clause would load them on every exit, that of --help too.
+        if not isinstance(error, abm.InputError | abm.AccountsError):
             raise
         print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(2 if isinstance(error, abm.InputError) else 1)

@@ -1,16 +1,14 @@
 """What the commands share: showing progress, printing a result and saving it."""
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-import rich.console
-import rich.progress
-
-from abm.output.folder import PAGE, require_room, unused_folder
+from abm.output.folder import PAGE, require_room, unused_folder, write_folder
 from abm.output.report import Report, Result
 from abm.output.terminal import as_plain_text
 from abm.progress import Progress
@@ -23,40 +21,62 @@ Outcome = TypeVar("Outcome", bound=Result)
 def deliver(
     work: Callable[[Progress], Outcome], name: str, out: Path | None, overwrite: bool, as_json: bool
 ) -> Outcome:
-    """Do the work, save it and print it. Without `out` it goes in a new folder under results/."""
+    """Do the work, print it and save it. Without `out` it goes in a new folder under results/."""
     if overwrite and out is None:
         raise InputError("--overwrite needs --out, the folder to replace.")
     if out is not None or not as_json:
         require_room(out or unused_folder(RESULTS / name), overwrite)
     with showing_progress() as progress:
         result = work(progress)
-    if as_json:
-        if out is not None:
-            result.save(out, overwrite=overwrite)
-        print_json(result)
-    else:
-        report = result.report()
-        folder = report.save(out or unused_folder(RESULTS / name), overwrite=overwrite)
-        print_report(report)
-        print(f"\nReport with charts: {folder / PAGE}")
+    shown = result if as_json else result.report()
+    try:
+        (print_json if as_json else print_report)(shown)
+    finally:  # a result that cannot be printed is still saved
+        if out is not None or not as_json:
+            folder = _save(shown.report(), name, out, overwrite)
+    if not as_json:
+        print_link(folder)
     return result
 
 
+def _save(report: Report, name: str, out: Path | None, overwrite: bool) -> Path:
+    from abm.output.files import report_files  # Matplotlib is slow to load
+
+    # Drawing takes seconds, in which another command may take the next free name.
+    texts = report_files(report)
+    return write_folder(out or unused_folder(RESULTS / name), texts, overwrite)
+
+
 def print_json(result: Result) -> None:
-    print(json.dumps(result.as_json(), allow_nan=False))
+    _print(json.dumps(result.as_json(), allow_nan=False))
 
 
-def print_report(report: Report) -> None:
-    print(as_plain_text(report))
+def print_report(result: Result) -> None:
+    _print(as_plain_text(result.report()))
+
+
+def print_link(folder: Path) -> None:
+    _print(f"\nReport with charts: {folder / PAGE}")
+
+
+def _print(text: str) -> None:
+    """At once. A reader that has seen enough, as `head` has, is no error."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager
 def showing_progress() -> Iterator[Progress]:
     """A bar in a terminal; elsewhere, one line as each task ends. Both go to standard error."""
-    console = rich.console.Console(stderr=True)
-    if not console.is_terminal:
+    if not sys.stderr.isatty():
         yield _log_when_done
         return
+    import rich.console
+    import rich.progress
+
+    console = rich.console.Console(stderr=True)
     columns = (
         rich.progress.SpinnerColumn(),
         rich.progress.TextColumn("{task.description}", markup=False),

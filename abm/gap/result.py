@@ -38,7 +38,7 @@ class CreditGap(Result):
         return gap_report(self)
 
 
-def measure_gap(file: str | os.PathLike[str], country: str | None = None) -> CreditGap:
+def measure_gap(file: str | os.PathLike[str], /, *, country: str | None = None) -> CreditGap:
     """The gap and the guide, from the BIS download or a file of dates and ratios in percent."""
     path = Path(file)
     with naming(path):

@@ -8,8 +8,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from abm import InputError
-from abm.gap import measure_gap
+from abm import InputError, measure_gap
 from regulation import credit_gap
 from scenarios.cli import main
 
@@ -48,7 +47,7 @@ def measure(tmp_path):
     def call(content, country=None):
         path = tmp_path / "credit.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return measure_gap(path, country)
+        return measure_gap(path, country=country)
 
     return call
 
@@ -65,7 +64,7 @@ def test_all_7576_gaps_of_the_bis_are_met():
     for row in csv.DictReader(BIS.read_text(encoding="utf-8").splitlines()):
         if row["CG_DTYPE"] == "C":
             published = {key: float(text) for key, text in row.items() if "-Q" in key and text}
-            gaps = measure_gap(BIS, row["BORROWERS_CTY"]).series["gap"]
+            gaps = measure_gap(BIS, country=row["BORROWERS_CTY"]).series["gap"]
             assert list(gaps.index) == list(published)
             misses += (gaps - pd.Series(published)).abs().tolist()
     assert len(misses) == 7576
@@ -97,7 +96,7 @@ def test_a_series_is_read_however_it_is_spelled(measure, spelling):
 def test_the_bis_download_is_read_zipped(tmp_path):
     with zipfile.ZipFile(tmp_path / "bis.zip", "w") as archive:
         archive.writestr("gaps.csv", WIDE)
-    assert_read_rightly(measure_gap(tmp_path / "bis.zip", "xx"))
+    assert_read_rightly(measure_gap(tmp_path / "bis.zip", country="xx"))
 
 
 def test_a_blank_at_the_start_shortens_the_series_and_says_so(measure):

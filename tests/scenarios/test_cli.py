@@ -1,11 +1,17 @@
+import errno
+import gc
 import json
+import os
 import subprocess
 import sys
 
 import pytest
 from pytest import approx
 
+import abm
+from abm.economy import Economy
 from agents.relationship import Bank
+from scenarios import console
 from scenarios.cli import main
 
 SMALL = "--entrepreneurs 200 --periods 60"
@@ -53,6 +59,57 @@ def test_out_is_not_overwritten_unasked(bankcycle, command):
     assert [bankcycle(line + more)[0] for more in ("", "", " --overwrite")] == [0, 2, 0]
 
 
+def test_a_bad_folder_is_refused_before_the_run(bankcycle, tmp_path):
+    (tmp_path / "file").touch()
+    code, out, err = bankcycle(f"run relationship {SMALL} --out file/here")
+    assert (code, out, err.count("\n")) == (2, "", 1)
+
+
+@pytest.mark.parametrize("form", ["", "--json"])
+def test_a_result_that_cannot_be_saved_is_still_printed(bankcycle, monkeypatch, form):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    code, out, err = bankcycle(f"run relationship {SMALL} --out here {form}")
+    assert (code, "rationing" in out.lower(), "No space left" in err) == (2, True, True)
+
+
+def test_a_result_that_cannot_be_printed_is_still_saved(bankcycle, monkeypatch, tmp_path):
+    monkeypatch.setattr(console, "print_report", lambda result: "é".encode("ascii"))
+    with pytest.raises(UnicodeEncodeError):
+        bankcycle(f"run relationship {SMALL} --out here")
+    assert (tmp_path / "here/manifest.json").exists()
+
+
+def test_a_reader_that_leaves_early_is_no_error(tmp_path):
+    line = f"-m scenarios benchmark relationship --periods 2 --out {tmp_path}"
+    with subprocess.Popen([sys.executable, *line.split()], stdout=subprocess.PIPE) as command:
+        command.stdout.close()
+    assert (command.returncode, (tmp_path / "manifest.json").exists()) == (0, True)
+
+
+def test_a_folder_taken_while_the_charts_are_drawn_is_passed_over(bankcycle, monkeypatch, tmp_path):
+    def draw(chart):
+        (tmp_path / "results/relationship-run").mkdir(parents=True, exist_ok=True)
+        (tmp_path / "results/relationship-run/manifest.json").touch()
+        return b""
+
+    monkeypatch.setattr("abm.output.files.chart_image", draw)
+    code, out, _ = bankcycle(f"run relationship {SMALL}")
+    assert (code, "relationship-run-2" in out) == (0, True)
+
+
+def test_finished_replications_do_not_pile_up(bankcycle, monkeypatch):
+    def models():
+        return sum(isinstance(each, Economy) for each in gc.get_objects())
+
+    alive = []
+    monkeypatch.setattr(console, "_log_when_done", lambda *_: alive.append(models()))
+    bankcycle("compare system --rule basel1 --periods 2 --replications 60 --workers 1 --json")
+    assert max(alive) < 30
+
+
 def test_list_names_economies_rules_studies_and_parameters(bankcycle):
     assert all(each in bankcycle("list")[1] for each in ("relationship-table4", "by-state"))
     parameters = json.loads(bankcycle("list relationship --json")[1])["parameters"]
@@ -97,6 +154,7 @@ def test_verify_exits_with_1_on_a_miss(bankcycle, monkeypatch):
         ("run relationship --entrepreneurs 1e9 --engine objects", "GB of memory"),
         ("run relationship --banks 1e6 --periods 1e5 --bank-panel", "mostly for the bank panel"),
         ("run relationship --replications 5", "this makes one run"),
+        ("benchmark relationship --workers 2", "benchmark has one"),
         ("run missing.toml", "missing.toml: It cannot be read"),
     ],
 )
@@ -105,6 +163,18 @@ def test_bad_input_gets_one_message_and_writes_nothing(bankcycle, tmp_path, line
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert message in err
     assert not list(tmp_path.iterdir())
+
+
+def test_every_public_name_is_there():
+    assert all(callable(getattr(abm, name)) for name in abm.__all__)
+    assert set(abm.__all__) <= set(dir(abm))
+    assert not hasattr(abm, "nothing")
+
+
+def test_a_run_loads_neither_charts_nor_sweeps():
+    unneeded = {"matplotlib", "abm.sweeps", "abm.runner", "abm.gap"}
+    program = f"import sys, abm, scenarios.console; abm.run; print({unneeded} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set()\n"
 
 
 def test_help_loads_none_of_the_simulator():

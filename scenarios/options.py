@@ -1,0 +1,42 @@
+"""The arguments and options that several commands take."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+# Numbers arrive as text, so that files, Python and the command line share one set of checks.
+Source = Annotated[
+    str, Argument(metavar="ECONOMY|FILE", help="A name, a scenario, a manifest or a checkpoint.")
+]
+EconomyName = Annotated[str | None, Argument(metavar="[ECONOMY]")]
+Rules = Annotated[
+    list[str] | None,
+    Option(
+        metavar="NAME[:key=value,...]",
+        help="A capital rule: a name, a combination such as 'larger(irb, leverage)', "
+        "or your own my_module.MyRule.",
+    ),
+]
+Changes = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A parameter.")]
+Shocks = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=SIZE", help="A shock, by default in row 1 and in place of random ones."),
+]
+Size = Annotated[str | None, Option(metavar="N", help="How many.")]
+Seed = Annotated[str | None, Option(metavar="N", help="Fixes every random draw; 0 unless given.")]
+Engine = Annotated[
+    str | None, Option(metavar="population|objects", help="Compiled, or Mesa objects.")
+]
+Forecasts = Annotated[
+    str | None, Option(metavar="foresight|first-order|learning", help="How agents forecast.")
+]
+BanksFile = Annotated[Path | None, Option(metavar="FILE", help="A table of your own banks.")]
+ExposuresFile = Annotated[Path | None, Option(metavar="FILE", help="What they lend one another.")]
+StressFile = Annotated[
+    Path | None, Option(metavar="FILE", help="A path for the cycle or defaults.")
+]
+BankPanel = Annotated[bool, Option("--bank-panel", help="Record every bank in every period.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="By default a new folder in results/.")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace earlier results in --out.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object; write only with --out.")]
