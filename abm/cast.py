@@ -1,7 +1,9 @@
 """Filling the five roles with agents, if they fit in memory."""
 
+import gc
 from collections.abc import Mapping, Sequence
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 
@@ -18,6 +20,10 @@ BYTES_PER_OBJECT = 1_500
 BYTES_PER_BANK = 400  # beyond its columns: block edges and sums
 BYTES_PER_PERIOD = 3_000
 
+MANY_AGENTS = 500_000
+_LARGE: WeakSet[Any] = WeakSet()
+"""Models hold cycles, so a dozen dead ones may await Python's collector. Large ones must not."""
+
 
 def populate(model: Any, cast: Sequence[type[Agent]], generations: int) -> None:
     """Give a model its populations. Banks come before their borrowers, who read their columns."""
@@ -29,6 +35,10 @@ def populate(model: Any, cast: Sequence[type[Agent]], generations: int) -> None:
         "households": setup.sizes.households,
         "entrepreneurs": generations * setup.sizes.entrepreneurs,
     }
+    if sum(setup.sizes) >= MANY_AGENTS:
+        if _LARGE:
+            gc.collect()
+        _LARGE.add(model)
     require_memory(_memory_needs(setup, classes, rows))
     books = np.tile(model.loan_books(), generations)
     first_id = 1

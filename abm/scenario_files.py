@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from abm.disk import bytes_of, naming, require_version
+from abm.output.manifests import MANIFEST_VERSION
 from abm.scenario import OwnText, Scenario, as_list
 from regulation.errors import InputError
 from regulation.syntax import read_phrase
 
 SCENARIO_VERSION = 1
-MANIFEST_VERSION = 1
 LARGEST_SCENARIO = 1_000_000
 CHECKPOINT_SUFFIX = ".checkpoint"
 EXPERIMENTS = ("sweep", "search")

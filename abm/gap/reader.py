@@ -6,10 +6,10 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from abm.disk import bytes_of
 from abm.gap.cells import Observation, ratios_of
 from abm.gap.layouts import find_series
 from abm.inputs.dates import DATE_FORMS, is_date, month_of
-from abm.inputs.files import bytes_of
 from abm.inputs.sheet import Row
 from abm.inputs.text import text_sheet
 from regulation.errors import InputError

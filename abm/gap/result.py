@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from abm.disk import naming
 from abm.gap.reader import read_ratios
 from abm.gap.report import gap_report
-from abm.inputs.files import naming
 from abm.output.report import Report, Result
 from regulation.errors import InputError
 from regulation.gap import buffer_guide, credit_gap

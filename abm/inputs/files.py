@@ -2,14 +2,11 @@
 
 from collections.abc import Callable
 
-from abm.disk import bytes_of, naming
 from abm.inputs.parquet import parquet_sheet
 from abm.inputs.sheet import Sheet
 from abm.inputs.text import text_sheet
 from abm.inputs.workbooks import workbook_kind, workbook_sheet
 from regulation.errors import InputError
-
-__all__ = ["bytes_of", "naming", "sheet_of"]
 
 
 def sheet_of(raw: bytes, fits: Callable[[Sheet], bool], name: str | None = None) -> Sheet:

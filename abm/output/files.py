@@ -12,8 +12,8 @@ import pandas as pd
 
 from abm.output.charts import chart_image
 from abm.output.folder import MANIFEST, PAGE
+from abm.output.manifests import MANIFEST_VERSION
 from abm.output.report import Report
-from abm.scenario_files import MANIFEST_VERSION
 
 LIBRARIES = ("mesa", "numba", "numpy", "pandas", "scipy")
 

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from abm.scenario_files import MANIFEST_VERSION
+from abm.disk import naming, require_version
 from regulation.errors import InputError
+
+MANIFEST_VERSION = 1
 
 
 def read_manifest(
@@ -22,13 +24,10 @@ def read_manifest(
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
     except (ValueError, RecursionError):
         raise InputError(f"{path} is cut short or damaged: it is not valid JSON.") from None
-    found = manifest.get(key) if isinstance(manifest, dict) else None
-    if type(found) is int and found > newest:
-        raise InputError(
-            f"{path} has {key} = {found}, but this release reads version {newest}. "
-            "It needs a newer bankcycle."
-        )
     for name, kind in {key: int, **(needed or {})}.items():
-        if found is None or not isinstance(manifest.get(name), kind):
+        if not isinstance(manifest, dict) or not isinstance(manifest.get(name), kind):
             raise InputError(f"{path} is damaged, or is not from bankcycle: it lacks {name}.")
+        if name == key:  # a later version may have other keys
+            with naming(path):
+                require_version(key, manifest[key], newest)
     return manifest

@@ -1,6 +1,5 @@
 """Doing the runs that a store lacks, and turning each outcome into a row."""
 
-import gc
 import math
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -17,9 +16,6 @@ from abm.sweeps.plan import InputsChangedError, Plan, Point
 from abm.sweeps.store import Store
 from regulation.errors import InputError
 
-MANY_AGENTS = 500_000
-"""Models hold cycles, so a dozen dead ones may await Python's collector. Large ones must not."""
-
 
 class Job(NamedTuple):
     run: int
@@ -33,8 +29,6 @@ def summary_of(economy: str, setup: Setup[Any] | InputError) -> dict[str, float]
     """The summary that `run` gives. Only this comes back from a worker."""
     if isinstance(setup, InputError):
         raise setup
-    if sum(setup.sizes) >= MANY_AGENTS:
-        gc.collect()
     definition = definition_of(economy)
     summary = definition.summarise(definition.model(setup).finish().iloc[1:])
     if odd := [name for name, value in summary.items() if not math.isfinite(value)]:

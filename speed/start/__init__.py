@@ -53,6 +53,7 @@ def _wait(*arguments: str, **settings: str) -> Wait:
     """The command runs in a folder of its own. It prints its whole result at once."""
     command = [sys.executable, "-m", "scenarios", *arguments]
     environment = {**os.environ, "PYTHONPATH": str(SOURCE), **settings}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
         with Popen(command, cwd=folder, env=environment, stdout=PIPE, stderr=DEVNULL) as process:

@@ -104,6 +104,16 @@ def test_a_finished_model_is_freed():
     assert model() is None
 
 
+def test_a_large_dead_model_is_freed_before_the_next_is_built():
+    gc.disable()
+    try:
+        first = weakref.ref(abm.build("relationship", entrepreneurs=500_000))
+        abm.build("relationship", entrepreneurs=500_000)
+    finally:
+        gc.enable()
+    assert first() is None
+
+
 def test_a_copy_of_a_population_writes_to_its_own_columns():
     model = build()
     before = model.banks.is_new.copy()

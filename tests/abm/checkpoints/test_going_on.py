@@ -15,28 +15,12 @@ from abm.economies.system import start
 from agents import Column
 from agents.relationship import Bank
 from regulation import Rule
+from tests.abm.risks import EVERYTHING, RISKY, allowed
 
 SMALL = {"entrepreneurs": 600, "households": 5, "periods": 12, "seed": 1}
-RISKS = {
-    "relationship": ({"banks": 12, "rule": "flat:ratio=0.01"}, {"sector_concentration": 0.3}),
-    "credit-lines": ({"banks": 12, "rule": "flat:ratio=0.04"}, {"sector_concentration": 0.05}),
-    "accelerator": ({"banks": 12, "rule": "flat:ratio=0.002"}, {"sector_concentration": 0.2}),
-    "outside-equity": ({"rule": "flat", "entrepreneurs": 4000, "periods": 4}, {"firm_risk": 0.2}),
-    "deposit-insurance": ({"rule": "flat"}, {"periods_per_year": 4, "success_probability": 0.95}),
+RISKS = RISKY | {
+    "outside-equity": (RISKY["outside-equity"][0] | {"periods": 4}, RISKY["outside-equity"][1]),
     "system": ({"rule": "basel3"}, {"failing_bank": "Bank 1", "failing_quarter": 2}),
-}
-DEPARTURES = {
-    "bank_sizes": "lognormal",
-    "borrower_risk_spread": 0.1,
-    "loan_size_spread": 0.5,
-    "wealth_spread": 1.0,
-    "interbank_network": "scale-free",
-    "interbank_share": 0.3,
-    "default_cost": 0.02,
-    "lending_lost": 0.01,
-    "insurance_premium": "risk-based",
-    "fund_target": 0.001,
-    "resolution": "sale",
 }
 SHOCKS = {
     "relationship": "recession=1",
@@ -96,9 +80,7 @@ def test_under_a_rule_with_a_memory_and_banks_that_differ(check, economy):
 @each_economy
 def test_with_departures_and_failures(check, economy):
     settings, risks = RISKS[economy]
-    refused = definition_of(economy).parameters.meaningless()
-    departures = {name: value for name, value in DEPARTURES.items() if name not in refused}
-    assert len(check(economy, parameters=departures | risks, **settings).failures) > 0
+    assert len(check(economy, parameters=allowed(economy, EVERYTHING) | risks, **settings).failures)
 
 
 @pytest.mark.slow
