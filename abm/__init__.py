@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from abm.experiments.runs import benchmark, build, run
     from abm.experiments.verification import verify
     from abm.gap.result import measure_gap
-    from abm.ledger import AccountsError
-    from abm.shocks import Shock
+    from abm.model.ledger import AccountsError
+    from abm.specification.shocks import Shock
     from abm.stored import load
     from abm.sweeps.search import search
     from abm.sweeps.sweep import sweep
@@ -40,10 +40,10 @@ __all__ = [
 ]
 
 _MODULES = {
-    "AccountsError": "abm.ledger",
+    "AccountsError": "abm.model.ledger",
     "InputError": "regulation.errors",
     "NoEquilibriumError": "agents.errors",
-    "Shock": "abm.shocks",
+    "Shock": "abm.specification.shocks",
     "benchmark": "abm.experiments.runs",
     "build": "abm.experiments.runs",
     "compare": "abm.experiments.comparison",

@@ -7,7 +7,7 @@ from typing import Any
 
 from abm import economies
 from abm.definition import Definition
-from abm.economy import Economy
+from abm.model.economy import Economy
 from regulation.errors import unknown_name
 
 

@@ -6,12 +6,12 @@ from typing import Any, Generic, NamedTuple
 
 import pandas as pd
 
-from abm.economy import Economy
-from abm.input_files import Limits
 from abm.live import LiveView
-from abm.setups import Given, Setup
-from abm.shocks import Driver
-from abm.sizes import Sizes
+from abm.model.economy import Economy
+from abm.specification.input_files import Limits
+from abm.specification.setups import Given, Setup
+from abm.specification.shocks import Driver
+from abm.specification.sizes import Sizes
 from regulation.rule import Rule
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any
 
-from abm.shocks import Shock
+from abm.specification.shocks import Shock
 
 LINKED_BANKS: Mapping[str, Any] = {
     "interbank_network": "core-periphery",

@@ -8,9 +8,9 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from abm.catalogue import definition_of
 from abm.definition import Definition
-from abm.input_files import FileSettings, InputFiles
-from abm.setups import ROLES, Setup
-from abm.shocks import Shock, parse_shock
+from abm.specification.input_files import FileSettings, InputFiles
+from abm.specification.setups import ROLES, Setup
+from abm.specification.shocks import Shock, parse_shock
 from agents.engine.population import Engine
 from agents.learning import refuse_learning_settings
 from agents.roles import Agent

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from abm.economy import Economy
-from abm.ledger import AccountsError
+from abm.model.economy import Economy
+from abm.model.ledger import AccountsError
 from speed.harness import Work
 from speed.sizes import build_at
 

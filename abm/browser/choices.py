@@ -7,10 +7,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
 from typing import Any, Self
 
-from abm.input_files import FILE_KEYS
 from abm.scenario import Scenario
 from abm.scenario_files import scenario_from
-from abm.shocks import Shock, random_shocks_stay
+from abm.specification.input_files import FILE_KEYS
+from abm.specification.shocks import Shock, random_shocks_stay
 from regulation.errors import InputError
 
 MOST_RULES = 2

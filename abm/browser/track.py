@@ -7,7 +7,7 @@ import pandas as pd
 
 from abm.definition import Definition
 from abm.experiments.runs import solve_benchmark
-from abm.setups import Setup
+from abm.specification.setups import Setup
 
 RECENT = 8
 """Periods for which a failure stays marked."""

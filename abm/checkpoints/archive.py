@@ -13,7 +13,7 @@ from typing import IO, Any
 from abm.checkpoints.values import Packer, unpack
 from abm.disk import ZIP, require_version, written_whole
 from abm.scenario_files import CHECKPOINT_SUFFIX, names_an_economy
-from abm.sizes import require_memory
+from abm.specification.sizes import require_memory
 from regulation.errors import InputError
 
 VERSION = 1

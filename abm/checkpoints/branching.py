@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from abm.checkpoints.carried import values_of
-from abm.economy import Economy
-from abm.setups import Setup
+from abm.model.economy import Economy
+from abm.specification.setups import Setup
 from regulation.errors import InputError
 from regulation.names import parse_rule
 from regulation.rule import Rule

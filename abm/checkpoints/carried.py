@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import Any
 
 from abm.dynamic.economy import DynamicEconomy
-from abm.economy import Economy
+from abm.model.economy import Economy
 
 EVERY_ECONOMY = {"notes": "notes", "default_costs": "safety_net.costs"}
 RULE_MEMORY = {"rule_memory": "regulator.memory", "rule_memory_by_bank": "regulator.books_memory"}

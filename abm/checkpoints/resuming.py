@@ -11,10 +11,10 @@ from abm.checkpoints.branching import branch_notes, opening_rule
 from abm.checkpoints.saving import described
 from abm.checkpoints.state import restore
 from abm.checkpoints.tables import files_from, graph_from
-from abm.economy import Economy
+from abm.model.economy import Economy
 from abm.scenario import Scenario
 from abm.scenario_files import scenario_from
-from abm.setups import Origin, Setup
+from abm.specification.setups import Origin, Setup
 from agents.roles import Agent
 from regulation.errors import InputError
 from regulation.rule import Rule

@@ -8,9 +8,9 @@ from abm.catalogue import definition_for
 from abm.checkpoints import archive
 from abm.checkpoints.state import state_of
 from abm.checkpoints.tables import stored_files, stored_graph
-from abm.economy import Economy
 from abm.experiments.manifest import manifest_of, own_rules_in
-from abm.input_files import InputFiles
+from abm.model.economy import Economy
+from abm.specification.input_files import InputFiles
 from regulation.errors import InputError
 from regulation.rule import Rule
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from abm.checkpoints.carried import RULE_MEMORY, declared, put_back, values_of
-from abm.economy import Economy
+from abm.model.economy import Economy
 from regulation.errors import InputError
 
 SET_BY_BUFFERS = ("constraint", "payout_limit")

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from abm.input_files import InputFiles
 from abm.markets.interbank.graphs import rows_of
+from abm.specification.input_files import InputFiles
 
 
 def stored_files(files: InputFiles) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 
-from abm.shocks import Driver, Shock, displacement_at, random_shocks_stay
+from abm.specification.shocks import Driver, Shock, displacement_at, random_shocks_stay
 from agents.draws import period_key, stream, uniform
 from agents.normal import normal_quantile
 

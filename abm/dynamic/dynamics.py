@@ -14,9 +14,9 @@ from abm.dynamic.drivers import course
 from abm.dynamic.expectations import RationalExpectations, decision_rules, foresight
 from abm.dynamic.forecaster import Forecaster, LearningForecaster, RationalForecaster
 from abm.dynamic.reading import Reading, read_rule
-from abm.setups import Given, Setup
-from abm.shocks import Driver, Shock, displacement_at
 from abm.solvers import temporary_equilibria
+from abm.specification.setups import Given, Setup
+from abm.specification.shocks import Driver, Shock, displacement_at
 from agents.learning import Learning
 from regulation.errors import InputError
 from regulation.rule import Rule

@@ -10,9 +10,9 @@ from abm.benchmarks.dynamic import require_ratio
 from abm.dynamic.drivers import course
 from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.own_books import ROUNDS, OwnBooks
-from abm.economy import Economy
 from abm.markets.clearing import Auctioneer
-from abm.setups import Given, Setup
+from abm.model.economy import Economy
+from abm.specification.setups import Given, Setup
 from agents.errors import NoEquilibriumError
 from agents.roles import Agent
 from agents.supervision import QUARTERS, background_of

@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from abm.benchmarks.dynamic import SETTLING_PERIODS, DynamicBenchmark
-from abm.shocks import Driver, Shock, displacements
 from abm.solvers import DecisionRules
 from abm.solvers.system import Array
+from abm.specification.shocks import Driver, Shock, displacements
 from regulation.errors import InputError
 
 LONGEST_FORESIGHT = 5_000

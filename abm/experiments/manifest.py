@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from abm.scenario_files import SCENARIO_VERSION
-from abm.setups import ROLES, Setup
+from abm.specification.setups import ROLES, Setup
 from regulation.combinators.base import rules_within
 from regulation.names import RULES
 from regulation.rule import Rule

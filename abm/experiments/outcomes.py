@@ -11,7 +11,7 @@ from abm.experiments.moments import run_moments
 from abm.experiments.presentation.reports import benchmark_report, runs_report
 from abm.experiments.uncertainty import leave_out_blocks, standard_errors
 from abm.output.report import Report, Result, records
-from abm.setups import Setup
+from abm.specification.setups import Setup
 
 
 @dataclass(frozen=True, repr=False)

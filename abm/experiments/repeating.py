@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from abm.progress import Progress
 from abm.runner import results_in_order
-from abm.setups import Setup
+from abm.specification.setups import Setup
 
 
 class Where(NamedTuple):

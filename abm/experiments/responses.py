@@ -11,17 +11,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.definition import Measure
-from abm.economy import Economy
 from abm.experiments.manifest import manifest_of
 from abm.experiments.outcomes import Benchmark
 from abm.experiments.presentation.reports import by_rule
 from abm.experiments.presentation.wording import lead_lines, merged_notes
 from abm.experiments.repeating import HERE, Where, replication_of
 from abm.experiments.runs import solve_benchmark
+from abm.model.economy import Economy
 from abm.output.report import Chart, Panel, Report, Result, Table, Trace, figure, records
 from abm.progress import Progress, silently
 from abm.scenario_files import scenario_from
-from abm.setups import Setup
+from abm.specification.setups import Setup
 from regulation.errors import InputError
 
 REPLICATIONS = 8

@@ -12,14 +12,14 @@ from abm.checkpoints.archive import is_checkpoint
 from abm.checkpoints.resuming import Checkpoint
 from abm.checkpoints.saving import require_room
 from abm.definition import Definition
-from abm.distributions import distributions_of
-from abm.economy import Economy
 from abm.experiments.outcomes import Benchmark, Run, never_happened
 from abm.experiments.uncertainty import FEWEST_BLOCKS
-from abm.failures import MOST_RECORDED
+from abm.markets.failures import MOST_RECORDED
+from abm.model.distributions import distributions_of
+from abm.model.economy import Economy
 from abm.progress import Progress, silently
 from abm.scenario_files import scenario_from
-from abm.setups import Setup
+from abm.specification.setups import Setup
 from regulation.errors import InputError
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from abm.failures import Aftermath
+from abm.markets.failures import Aftermath
 from abm.markets.interbank import Clearing
 from agents.insurer import NO_BUYER
 from regulation.errors import InputError

@@ -10,8 +10,8 @@ import pandas as pd
 
 from abm.catalogue import definition_of
 from abm.runner import Failure, Runner
-from abm.setups import Setup
-from abm.sizes import NotEnoughMemoryError
+from abm.specification.setups import Setup
+from abm.specification.sizes import NotEnoughMemoryError
 from abm.sweeps.plan import InputsChangedError, Plan, Point
 from abm.sweeps.store import Store
 from regulation.errors import InputError

@@ -12,7 +12,7 @@ from abm.definition import RULING_MEASURES, Measure
 from abm.experiments.manifest import manifest_of, own_rules_in
 from abm.runner.tasks import release
 from abm.scenario import Scenario
-from abm.setups import Setup
+from abm.specification.setups import Setup
 from abm.sweeps.axes import Axis, Value, flattened, read_axis
 from abm.sweeps.own_code import code_digest, graph_digest
 from abm.sweeps.rule_settings import settings_of, with_settings

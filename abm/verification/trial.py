@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from abm.output.report import Chart
 from abm.progress import Progress, silently
-from abm.setups import ROLES, Setup
+from abm.specification.setups import ROLES, Setup
 from abm.verification.checks import Check
 from agents.engine.population import Engine
 from agents.roles import Agent

@@ -10,7 +10,7 @@ from abm.benchmarks.accelerator.experiments import regimes
 from abm.economies.accelerator import DEFINITION
 from abm.output.report import Report, Table, Trace, figure
 from abm.progress import Progress
-from abm.shocks import Shock, displacements
+from abm.specification.shocks import Shock, displacements
 from agents.accelerator.parameters import AcceleratorParameters
 from scenarios.reports import responses_figure
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 import abm
 from abm.economies.credit_lines.model import DYNAMICS
-from abm.economy import Economy
+from abm.model.economy import Economy
 from abm.output.report import Chart, Panel, Report, Table, Trace, figure
 from abm.progress import Progress, tracked
 from scenarios.credit_lines import ECONOMY

@@ -18,7 +18,7 @@ from abm.benchmarks.deposit_insurance import (
 from abm.benchmarks.deposit_insurance.statics import Statics
 from abm.output.report import Chart, Kind, Panel, Report, Trace
 from abm.progress import Progress
-from abm.shocks import Shock
+from abm.specification.shocks import Shock
 from scenarios.deposit_insurance import BASELINE, ECONOMY, figure_title
 from scenarios.reports import numbers_report
 

@@ -3,7 +3,7 @@
 import mesa
 
 from abm.benchmarks.relationship import Equilibrium
-from abm.cycle import years
+from abm.benchmarks.relationship.cycle import years
 
 
 class Bank(mesa.Agent):

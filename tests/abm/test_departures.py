@@ -10,7 +10,7 @@ from pytest import approx
 
 import abm
 from abm.catalogue import definition_of
-from abm.heterogeneity import bank_sizes, loan_books, loan_sizes
+from abm.specification.heterogeneity import bank_sizes, loan_books, loan_sizes
 from agents import credit_lines
 from agents.departures import Departures
 from tests.abm.risks import EVERYTHING, NETWORK, RISKY, allowed

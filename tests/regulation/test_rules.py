@@ -1,5 +1,4 @@
 import csv
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,8 +8,9 @@ from pytest import approx
 
 from regulation import ByState, Conditions, Flat, InputError, InternalRatings, parse_rule
 from regulation.rule import checked_requirement
+from tests.real_data import REAL_DATA
 
-BASEL_WEIGHTS = Path(__file__).parents[3] / "shared/data/basel/irb_basel2_annex5.csv"
+BASEL_WEIGHTS = REAL_DATA / "basel/irb_basel2_annex5.csv"
 
 
 def loans(probability, loss=0.45):

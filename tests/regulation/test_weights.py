@@ -1,5 +1,4 @@
 import csv
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,8 +12,9 @@ from regulation import (
     parse_rule,
     standardised_weight,
 )
+from tests.real_data import REAL_DATA
 
-TABLES = Path(__file__).parents[3] / "shared/data/basel"
+TABLES = REAL_DATA / "basel"
 CLASSES = {"qrre": "revolving", "otherretail": "other-retail"}
 
 

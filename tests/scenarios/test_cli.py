@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import abm
-from abm.economy import Economy
+from abm.model.economy import Economy
 from agents.relationship import Bank
 from scenarios import console
 from scenarios.cli import main

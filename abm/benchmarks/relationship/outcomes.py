@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from abm.benchmarks.relationship.cycle import CALM, Year
 from abm.benchmarks.relationship.equilibrium import NEGLIGIBLE, STATES, Equilibrium
 from abm.benchmarks.relationship.welfare import expected_generation
-from abm.cycle import CALM, Year
 
 
 def long_run(solved: Equilibrium) -> dict[str, float]:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from abm import heterogeneity
 from abm.benchmarks.system.presets import supervised_maturity
+from abm.specification import heterogeneity
 from agents.system.parameters import SystemParameters
 from agents.system.supervision import OTHER_RATING, Array, Register
 from regulation.irb import irb_weight

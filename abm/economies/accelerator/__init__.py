@@ -4,8 +4,8 @@ from abm.benchmarks.accelerator import DRIVERS, presets
 from abm.definition import COMMON_MEASURES, Definition, Measure
 from abm.economies.accelerator.model import DYNAMICS, AcceleratorEconomy
 from abm.live import LINKED_BANKS, UNEQUAL_BANKS, LiveView
-from abm.shocks import Shock
-from abm.sizes import Sizes
+from abm.specification.shocks import Shock
+from abm.specification.sizes import Sizes
 from agents.accelerator.parameters import AcceleratorParameters
 
 DEFINITION = Definition(

@@ -9,8 +9,8 @@ from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
 from abm.economies.accelerator import books, payments, plans, supervision
 from abm.economies.accelerator.plans import Plans
-from abm.ledger import Accounts
-from abm.setups import Setup
+from abm.model.ledger import Accounts
+from abm.specification.setups import Setup
 from agents.accelerator import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.accelerator.market import Market
 from agents.accelerator.parameters import AcceleratorParameters

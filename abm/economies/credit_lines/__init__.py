@@ -4,8 +4,8 @@ from abm.benchmarks.credit_lines import DRIVERS, presets
 from abm.definition import COMMON_MEASURES, Definition, Measure
 from abm.economies.credit_lines.model import DYNAMICS, CreditLinesEconomy
 from abm.live import LINKED_BANKS, UNEQUAL_BANKS, LiveView
-from abm.shocks import Shock
-from abm.sizes import Sizes
+from abm.specification.shocks import Shock
+from abm.specification.sizes import Sizes
 from agents.credit_lines.parameters import CreditLinesParameters
 
 DEFINITION = Definition(

@@ -7,8 +7,8 @@ from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
 from abm.economies.credit_lines import books, plans
 from abm.economies.credit_lines.plans import Plans
-from abm.ledger import Accounts
-from abm.setups import Setup
+from abm.model.ledger import Accounts
+from abm.specification.setups import Setup
 from agents.credit_lines import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.credit_lines.market import Market
 from agents.credit_lines.parameters import CreditLinesParameters

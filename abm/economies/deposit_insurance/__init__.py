@@ -4,8 +4,8 @@ from abm.benchmarks.deposit_insurance import DRIVERS, presets
 from abm.definition import COMMON_MEASURES, Definition, Measure
 from abm.economies.deposit_insurance.model import DYNAMICS, DepositInsuranceEconomy
 from abm.live import LINKED_BANKS, UNEQUAL_BANKS, LiveView
-from abm.shocks import Shock
-from abm.sizes import Sizes
+from abm.specification.shocks import Shock
+from abm.specification.sizes import Sizes
 from agents.deposit_insurance.parameters import DepositInsuranceParameters
 from regulation.errors import InputError
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from abm.ledger import Accounts
+from abm.model.ledger import Accounts
 from agents.aggregates import mean, mean_over
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ from abm.dynamic.dynamics import Dynamics
 from abm.dynamic.economy import DynamicEconomy
 from abm.economies.outside_equity import books, plans, start
 from abm.economies.outside_equity.plans import Plans
-from abm.ledger import Accounts
-from abm.setups import Setup
+from abm.model.ledger import Accounts
 from abm.solvers import Period
+from abm.specification.setups import Setup
 from agents.aggregates import mean
 from agents.outside_equity import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.outside_equity.market import Market

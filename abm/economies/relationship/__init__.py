@@ -2,15 +2,21 @@
 
 from itertools import islice
 
-from abm import cycle
-from abm.benchmarks.relationship import limit_series, long_run, presets, published_figures, solve
+from abm.benchmarks.relationship import (
+    cycle,
+    limit_series,
+    long_run,
+    presets,
+    published_figures,
+    solve,
+)
 from abm.definition import Definition, Solution
 from abm.economies.relationship.model import RelationshipEconomy
 from abm.economies.relationship.statistics import MEASURES, summarise
 from abm.live import LINKED_BANKS, UNEQUAL_BANKS, LiveView
-from abm.setups import Setup
-from abm.shocks import Shock
-from abm.sizes import Sizes
+from abm.specification.setups import Setup
+from abm.specification.shocks import Shock
+from abm.specification.sizes import Sizes
 from agents.relationship.parameters import RelationshipParameters
 from agents.relationship.supervision import depends_on_the_state_alone, normal_conditions
 

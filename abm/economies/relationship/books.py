@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from abm.ledger import Accounts
+from abm.model.ledger import Accounts
 
 if TYPE_CHECKING:
     from abm.economies.relationship.model import RelationshipEconomy

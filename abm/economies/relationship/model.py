@@ -5,12 +5,12 @@ from itertools import chain
 
 import numpy as np
 
-from abm import cycle
+from abm.benchmarks.relationship import cycle
 from abm.economies.relationship import books
-from abm.economy import Economy
-from abm.ledger import Accounts
 from abm.markets.first_loans import FirstLoanMarket
-from abm.setups import Setup
+from abm.model.economy import Economy
+from abm.model.ledger import Accounts
+from abm.specification.setups import Setup
 from agents.relationship import Bank, DepositInsurer, Entrepreneur, Household, Regulator
 from agents.relationship.market import Market
 from agents.relationship.parameters import RelationshipParameters

@@ -10,9 +10,9 @@ from abm.economies.system.model import SystemEconomy
 from abm.economies.system.start import start_of
 from abm.economies.system.statistics import MEASURES, summarise
 from abm.live import LiveView
-from abm.setups import Setup
-from abm.shocks import Shock
-from abm.sizes import Sizes
+from abm.specification.setups import Setup
+from abm.specification.shocks import Shock
+from abm.specification.sizes import Sizes
 from agents.system.parameters import SystemParameters
 from agents.system.supervision import typical
 from regulation.basel.basel3 import Basel3

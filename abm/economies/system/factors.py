@@ -5,10 +5,10 @@ import math
 import numpy as np
 import pandas as pd
 
-from abm import heterogeneity
 from abm.benchmarks.system.books import sector_count
-from abm.setups import Setup
-from abm.shocks import Driver, displacement_at, random_shocks_stay
+from abm.specification import heterogeneity
+from abm.specification.setups import Setup
+from abm.specification.shocks import Driver, displacement_at, random_shocks_stay
 from agents.draws import stream, uniform
 from agents.normal import normal_quantile
 from agents.supervision import QUARTERS

@@ -10,10 +10,10 @@ from scipy.sparse import csr_array
 from abm.economies.system import books, moves, risks
 from abm.economies.system.factors import Factors
 from abm.economies.system.start import start_of
-from abm.economy import Economy
-from abm.heterogeneity import lognormal_sizes
-from abm.ledger import Accounts
-from abm.setups import Setup
+from abm.model.economy import Economy
+from abm.model.ledger import Accounts
+from abm.specification.heterogeneity import lognormal_sizes
+from abm.specification.setups import Setup
 from agents.aggregates import mean
 from agents.engine.blocks import split_evenly
 from agents.errors import NoEquilibriumError

@@ -10,15 +10,15 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from abm import heterogeneity
 from abm.benchmarks.system import Opening, opening_of, presets
 from abm.benchmarks.system.books import generated_banks
 from abm.economies.system import assumptions
-from abm.input_files import InputFiles
 from abm.markets import interbank
 from abm.markets.interbank_loans import links_for
-from abm.setups import Setup
-from abm.sizes import Sizes
+from abm.specification import heterogeneity
+from abm.specification.input_files import InputFiles
+from abm.specification.setups import Setup
+from abm.specification.sizes import Sizes
 from agents.engine.blocks import split_evenly
 from agents.system.parameters import NO_BANK, SystemParameters
 from agents.system.supervision import Array

@@ -10,10 +10,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from abm.catalogue import definition_of
-from abm.economy import Economy
 from abm.experiments.repeating import HERE, Where, replication_of
+from abm.model.economy import Economy
 from abm.progress import Progress, silently
-from abm.setups import Setup
+from abm.specification.setups import Setup
 
 WORTH_WORKERS = 12.0
 """Seconds of work. Less is done in this process, since a worker takes seconds to start."""

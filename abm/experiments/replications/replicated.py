@@ -17,7 +17,7 @@ from abm.experiments.runs import simulate
 from abm.experiments.uncertainty import standard_errors
 from abm.output.report import records
 from abm.progress import Progress
-from abm.sizes import require_memory
+from abm.specification.sizes import require_memory
 
 GROUPS = 25
 """The jackknife leaves out one group of replications at a time, which also suits percentiles."""

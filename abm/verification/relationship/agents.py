@@ -7,11 +7,11 @@ from itertools import product
 import numpy as np
 
 from abm.benchmarks.relationship import STATES, limit_series, long_run, published, solve
+from abm.benchmarks.relationship.cycle import Year
 from abm.benchmarks.relationship.published import CASES, TABLE_4
-from abm.cycle import Year
 from abm.economies.relationship.statistics import MEASURES, summarise
 from abm.output.report import Chart, Panel, Trace
-from abm.sizes import Sizes
+from abm.specification.sizes import Sizes
 from abm.verification.checks import Check, meets_benchmark, positive
 from abm.verification.relationship.strata import Estimate, Strata, live_through
 from abm.verification.trial import Section, Trial

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from scipy.ndimage import uniform_filter1d
 from scipy.special import ndtr, ndtri
 
+from abm.benchmarks.relationship.cycle import Year
 from abm.benchmarks.relationship.published import Case
-from abm.cycle import Year
 from abm.economies.relationship.model import RelationshipEconomy
-from abm.sizes import Sizes
+from abm.specification.sizes import Sizes
 from abm.verification.trial import Trial
 
 

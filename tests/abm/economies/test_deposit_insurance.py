@@ -4,7 +4,7 @@ from pytest import approx
 
 import abm
 from abm.benchmarks.deposit_insurance import respond, statics_under, stepped_welfare
-from abm.ledger import AccountsError
+from abm.model.ledger import AccountsError
 from agents.deposit_insurance import Entrepreneur
 from agents.errors import NoEquilibriumError
 from regulation import Flat, InputError

@@ -11,9 +11,10 @@ from pytest import approx
 
 import abm
 import scenarios
+from tests.real_data import REAL_DATA
 
 EXAMPLES = Path(scenarios.__file__).parent / "examples"
-REAL = Path(__file__).parents[4] / "shared/data/banks"
+REAL = REAL_DATA / "banks"
 SMALL = {"entrepreneurs": 300, "households": 5, "periods": 4}
 PRESETS = ("basel1", "basel2", "basel3")
 PLAIN = "name,assets,loans,equity\nSound,5000,3000,450\nThin,800,600,30\nTrust,100,0,9\n"

@@ -1,12 +1,11 @@
-from pathlib import Path
-
 import pytest
 from pytest import approx
 
 from abm import InputError
 from abm.inputs import read_banks
+from tests.real_data import REAL_DATA
 
-DATA = Path(__file__).parents[4] / "shared/data/banks"
+DATA = REAL_DATA / "banks"
 needs_data = pytest.mark.skipif(not DATA.exists(), reason="the downloads are not shipped")
 HEADER = "name,assets,loans,equity"
 PLAIN = f"{HEADER}\nA,100,60,8\nB,50,30,4\n"

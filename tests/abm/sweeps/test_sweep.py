@@ -11,7 +11,7 @@ from pytest import approx
 
 import abm
 from abm import InputError
-from abm.economy import Economy
+from abm.model.economy import Economy
 from abm.sweeps import execution
 from abm.sweeps.averages import frontier
 from scenarios.cli import main

@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,8 +10,9 @@ from scipy.sparse import csr_array
 
 from abm.markets.interbank import Clearing, random_network
 from regulation.errors import InputError
+from tests.real_data import REAL_DATA
 
-CASES = Path(__file__).parents[5] / "shared/data/network/clearing_cases.json"
+CASES = REAL_DATA / "network/clearing_cases.json"
 quick = settings(max_examples=100, deadline=None, derandomize=True, database=None)
 
 

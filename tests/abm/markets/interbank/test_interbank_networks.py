@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,8 +16,9 @@ from abm.markets.interbank import (
     random_network,
 )
 from regulation.errors import InputError
+from tests.real_data import REAL_DATA
 
-EXAMPLE = Path(__file__).parents[5] / "shared/data/network/reconstruction_anand2015.json"
+EXAMPLE = REAL_DATA / "network/reconstruction_anand2015.json"
 KINDS = ["core-periphery", "scale-free", "random", "complete"]
 SIZES = np.sort(np.random.default_rng(0).lognormal(0, 1.5, 600))[::-1]
 quick = settings(max_examples=60, deadline=None, derandomize=True, database=None)

@@ -8,7 +8,7 @@ import pandas as pd
 from mesa import DataCollector
 from numpy.typing import NDArray
 
-from abm.ledger import AccountsError
+from abm.model.ledger import AccountsError
 from regulation.errors import InputError
 
 

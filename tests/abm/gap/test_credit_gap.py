@@ -11,8 +11,9 @@ from pytest import approx
 from abm import InputError, measure_gap
 from regulation import credit_gap
 from scenarios.cli import main
+from tests.real_data import REAL_DATA
 
-BIS = Path(__file__).parents[3] / "shared/data/bis/WS_CREDIT_GAP_csv_col.csv"
+BIS = REAL_DATA / "bis/WS_CREDIT_GAP_csv_col.csv"
 QUARTERS = pd.period_range("2000Q1", periods=48, freq="Q")
 DATES = list(QUARTERS.strftime("%Y-Q%q"))
 RATIOS = [100.5 + max(0, n - 36) for n in range(48)]

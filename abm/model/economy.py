@@ -1,4 +1,4 @@
-"""What the Mesa models of all economies share."""
+"""The Mesa model that every economy extends."""
 
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -14,16 +14,16 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from abm import heterogeneity
-from abm.cast import populate
-from abm.forecast_errors import ForecastErrors
-from abm.ledger import Accounts, check_accounts
 from abm.markets.interbank import to_graph
 from abm.markets.interbank_loans import InterbankLoans
+from abm.model.cast import populate
+from abm.model.forecast_errors import ForecastErrors
+from abm.model.ledger import Accounts, check_accounts
+from abm.model.recorder import Recorder
+from abm.model.safety_net import SafetyNet
 from abm.progress import Progress, silently, tracked
-from abm.recorder import Recorder
-from abm.safety_net import SafetyNet
-from abm.setups import Given, Setup
+from abm.specification import heterogeneity
+from abm.specification.setups import Given, Setup
 from agents.draws import period_key
 from agents.engine.population import Population
 from agents.roles import Agent

@@ -11,8 +11,8 @@ from scipy import stats
 
 import abm
 import scenarios
-from abm.economy import Economy
 from abm.experiments.replications import histories
+from abm.model.economy import Economy
 
 EXAMPLES = Path(scenarios.__file__).parent / "examples"
 RULES = ["basel1", "basel3"]

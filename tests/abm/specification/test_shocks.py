@@ -6,7 +6,7 @@ from pytest import approx
 
 import abm
 from abm.dynamic.drivers import course
-from abm.shocks import Driver, Shock, displacements, parse_shock
+from abm.specification.shocks import Driver, Shock, displacements, parse_shock
 from regulation import InputError
 
 DRIVERS = {"productivity": Driver("", persistence=0.5), "level": Driver("", duration="permanent")}

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
-from abm.input_files import InputFiles
-from abm.shocks import Shock
-from abm.sizes import Sizes
+from abm.specification.input_files import InputFiles
+from abm.specification.shocks import Shock
+from abm.specification.sizes import Sizes
 from agents.departures import Departures
 from agents.engine.population import Engine
 from agents.roles import Agent

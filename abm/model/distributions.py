@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from abm.economy import Economy
+from abm.model.economy import Economy
 
 PERCENTILES = np.array([*range(100), 99.5, 99.9, 100])
 

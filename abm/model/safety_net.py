@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from abm.failures import Aftermath, FailureLog
-from abm.ledger import Accounts
+from abm.markets.failures import Aftermath, FailureLog
 from abm.markets.resolution import resolve
+from abm.model.ledger import Accounts
 
 
 class SafetyNet:

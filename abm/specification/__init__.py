@@ -1,0 +1,1 @@
+"""What decides one simulation: its sizes, shocks, files and agents' traits."""
