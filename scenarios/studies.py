@@ -28,7 +28,7 @@ def descriptions() -> dict[str, str]:
     return {name: (ast.get_docstring(tree) or "").split("\n")[0] for name, tree in trees.items()}
 
 
-def study(name: str, *, progress: Progress | None = None) -> Report:
+def study(name: str, /, *, progress: Progress | None = None) -> Report:
     """Run a study. Its `data` holds the pandas tables, and `save` writes it all to a folder."""
     # Imported late, so that the command line starts quickly.
     from abm.progress import silently

@@ -28,6 +28,7 @@ CHANGEABLE = ("rule", "rules", "periods", "agents", "threads")
 
 def resume(
     path: str | os.PathLike[str],
+    /,
     *,
     rule: Rule | str | None = None,
     periods: int | None = None,

@@ -24,7 +24,7 @@ class DepositInsurer(insurer.DepositInsurer):
         given = self.parameters
         return given.resolution_cost * capital_ratio**-given.cost_elasticity
 
-    def set_premium(self, capital_ratio: Values, years: float) -> Values:
+    def fair_premium(self, capital_ratio: Values, years: float) -> Values:
         """The fair price of cover for so long, per unit of loans. Only survivors pay it [17]."""
         chance = self.market.failure_rate * years
         owed = (1.0 - capital_ratio) * (1.0 + self.market.deposit_rate * years)
@@ -32,11 +32,11 @@ class DepositInsurer(insurer.DepositInsurer):
         return chance / (1.0 - chance) * (insured + self.resolution_cost(capital_ratio))
 
     def quote(self, capital_ratio: Values, risk: Values) -> Values:
-        """`set_premium` for this period, per unit of deposits, to banks of these risks."""
+        """`fair_premium` for this period, per unit of deposits, to banks of these risks."""
         length = self.market.period_length
         usual = self.market.failure_rate * length
         odds = risk * (1.0 - usual) / (1.0 - np.minimum(risk * usual, HIGHEST_CHANCE))
-        return odds * self.set_premium(capital_ratio, length) / (1.0 - capital_ratio)
+        return odds * self.fair_premium(capital_ratio, length) / (1.0 - capital_ratio)
 
     def price_cover(self, banks: Any) -> None:
         """A fair premium is instead quoted with the prices, since it moves with them."""

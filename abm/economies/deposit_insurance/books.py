@@ -66,7 +66,7 @@ def measure(economy: "DepositInsuranceEconomy") -> dict[str, float]:
         "equity_return": market.equity_return,
         "deposit_rate": market.deposit_rate,
         "equity_spread": market.equity_spread,
-        "premium": insurer.set_premium(ratio, 1.0),
+        "premium": insurer.fair_premium(ratio, 1.0),
         "insurer_cost": insurer.costs / count / length,
         "utility": mean(households.utility),
         "marginal_utility": economy.plans.marginal_utility,

@@ -89,7 +89,7 @@ CAUGHT = {
             "equity_spread",
             1,
         ),
-        (adjusted(deposit_insurance.DepositInsurer, "set_premium", times=2), "deposit_rate", -1),
+        (adjusted(deposit_insurance.DepositInsurer, "fair_premium", times=2), "deposit_rate", -1),
         (strict(deposit_insurance.Regulator, 0.04), "deposits", -1),
     ],
     "system": [
