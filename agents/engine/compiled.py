@@ -1,6 +1,7 @@
 """The population engine: compiled methods, run over columns."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields
 from itertools import islice
 from struct import Struct
 from typing import Any, NamedTuple
@@ -52,7 +53,7 @@ class CompiledRows(Respondents):
             agent_class,
             _dtypes(columns),
             tuple(self._parameters),
-            tuple(vars(model.market)),
+            tuple(each.name for each in fields(model.market)),
             _dtypes(bank_columns),
             paired,
             model.parameters.switched_off() if bank_columns else (),
@@ -104,4 +105,4 @@ class CompiledRows(Respondents):
 
 
 def _dtypes(columns: Columns) -> tuple[tuple[str, str], ...]:
-    return tuple((name, column.dtype.name) for name, column in columns.items())
+    return tuple((name, column.dtype.str) for name, column in columns.items())

@@ -59,21 +59,30 @@ class Population(Respondents, Generic[Member]):
         self._shipped = as_shipped(agent_class) if engine == "population" else None
         self._made: dict[int, Member] = {}
 
-        everyone = np.array([size])
-        groups = everyone if book_sizes is None else book_sizes
-        bank_columns = {} if book_sizes is None else model.banks.columns
-        self.book_sizes, self.first_rows = groups, np.cumsum(groups) - groups
-        self._bank_columns = bank_columns
-        if bank_columns and len(groups) > 1 and (groups == 1).all():
-            # A loop over one bank's only borrower could not be vectorised.
-            self._together = CompiledRows(
-                model, agent_class, self.columns, everyone, bank_columns, paired=True
-            )
-        else:
-            self._together = self._by_bank
-        self._average = AverageAgent(model, agent_class, everyone, bank_columns)
+        self._everyone = np.array([size])
+        self.book_sizes = self._everyone if book_sizes is None else book_sizes
+        self.first_rows = np.cumsum(self.book_sizes) - self.book_sizes
+        self._bank_columns = {} if book_sizes is None else model.banks.columns
 
-    # With millions of banks these three take much memory, and may never be needed.
+    # The ways to ask. Each is made when first needed: with millions of banks some take much memory.
+    @cached_property
+    def _together(self) -> CompiledRows:
+        if len(self.book_sizes) == 1 or (self.book_sizes != 1).any():
+            return self._by_bank
+        # A loop over one bank's only borrower could not be vectorised.
+        return CompiledRows(
+            self.model,
+            self.agent_class,
+            self.columns,
+            self._everyone,
+            self._bank_columns,
+            paired=True,
+        )
+
+    @cached_property
+    def _average(self) -> AverageAgents:
+        return AverageAgent(self.model, self.agent_class, self._everyone, self._bank_columns)
+
     @cached_property
     def _by_bank(self) -> CompiledRows:
         return CompiledRows(
@@ -165,7 +174,7 @@ class Population(Respondents, Generic[Member]):
         """
         if self.engine == "objects" or not self.alike:
             return self
-        average: AverageAgents = self._average
+        average = self._average
         for total in totals.values():
             if type(total) is np.ndarray:
                 average = self._average_by_bank
