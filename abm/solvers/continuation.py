@@ -23,9 +23,11 @@ def follow_shock(solve: Callable[[float, Array], Array], unshocked: Array) -> Ar
             further = solve(reached + stride, solution + stride * slope)
         except NoConvergenceError as error:
             if stride <= _SMALLEST_STRIDE:
+                # With no share reached, earlier periods may already have led too far.
+                part = f": there is one up to {reached:.0%} of its size, but none just beyond"
                 raise ShockTooLargeError(
-                    "The shock is too large for any equilibrium that could be found: there is "
-                    f"one up to {reached:.0%} of its size, but none just beyond. {error}"
+                    "The shock is too large for any equilibrium that could be found"
+                    f"{part if reached else ''}. {error}"
                 ) from None
             stride /= 2.0
         else:

@@ -117,3 +117,9 @@ def test_clearing_finds_a_deep_crisis_and_refuses_one_that_wipes_banks_out():
     model.banks.deposits_due = 1.5 * model.banks.deposits_due
     with pytest.raises(NoEquilibriumError, match="no prices clear"):
         model.step()
+
+
+def test_a_path_that_drifts_out_of_equilibrium_names_the_period_and_no_share_of_the_shock():
+    settings = {"rule": "none", "expectations": "first-order", "shocks": ["capital_quality=0.02"]}
+    with pytest.raises(abm.NoEquilibriumError, match=r"could be found\. .* in period 4"):
+        abm.benchmark("outside-equity", **settings)
