@@ -20,7 +20,7 @@ _NEARBY = np.linspace(0.9, 1.1, 41)
 
 
 def looks_smooth(formula: Callable[[Conditions], Values], normal: Conditions) -> bool:
-    """Whether it takes arrays, ignores `recession`, and has no kink within 10% of `normal`."""
+    """Whether it ignores `recession`, takes arrays entry by entry, and has no kink within 10%."""
     boom, slump = (formula(normal.replace(recession=each)) for each in (False, True))
     if np.any(boom != slump):
         return False
@@ -31,6 +31,10 @@ def looks_smooth(formula: Callable[[Conditions], Values], normal: Conditions) ->
         try:
             ratios = formula(normal.replace(**{name: level * _NEARBY})) + 0.0 * _NEARBY
         except (TypeError, ValueError):  # written for one number at a time
+            return False
+        # A solver's entries are periods, so a mean over them would not be one over banks.
+        alone = [formula(normal.replace(**{name: level * _NEARBY[end]})) for end in (0, -1)]
+        if not np.allclose(ratios[[0, -1]], np.array(alone), rtol=1e-9, atol=0.0):
             return False
         # Along a smooth curve, high differences are tiny beside the first; at a kink they are not.
         if not np.abs(np.diff(ratios, 4)).max() <= 0.05 * np.abs(np.diff(ratios)).max() + 1e-14:

@@ -8,6 +8,7 @@ from pytest import approx
 
 import abm
 from abm.scenario import Scenario
+from regulation import Rule
 from scenarios.cli import main
 
 MODULE = """
@@ -97,3 +98,13 @@ def test_a_combination_of_presets_runs_from_a_file_and_from_its_manifest(folder)
 def test_a_rule_that_cannot_be_imported_is_explained(rule, message):
     with pytest.raises(abm.InputError, match=message):
         abm.build("relationship", rule=rule)
+
+
+def test_a_rule_that_averages_over_banks_gets_no_benchmark_that_averages_over_periods():
+    class OnTheMean(Rule):
+        def requirement(self, conditions):
+            return 0.04 + 0.2 * conditions.average(conditions.default_probability)
+
+    run = abm.run("credit-lines", rule=OnTheMean(), entrepreneurs=2000, periods=12)
+    assert run.benchmark is None
+    assert run.series["requirement"].nunique() == 13
