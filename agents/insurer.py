@@ -145,7 +145,10 @@ class DepositInsurer(Agent):
     def _checked_cover(self, banks: Any) -> PerBank:
         """Only a user's own `cover` could change its argument, or pay more than is owed."""
         shortfalls = banks.shortfall
-        if getattr(self.cover, "__module__", "").startswith("agents."):
-            return self.cover(shortfalls) if np.count_nonzero(banks.failed) else shortfalls
+        if getattr(self.cover, "__func__", None) is _STOCK_COVER:
+            return self.cover(shortfalls)
         covered = checked(self, "cover", self.cover(shortfalls.copy()), shortfalls)
-        return np.broadcast_to(covered, shortfalls.shape)
+        return covered * np.ones(len(shortfalls))
+
+
+_STOCK_COVER = DepositInsurer.cover

@@ -15,7 +15,7 @@ from regulation.errors import InputError
 from regulation.rule import Rule
 
 BOOKKEEPING = {"model", "unique_id", "pos", "row", "_columns"}
-BY_ROLE = {"regulator": {"_recent", "background", "memory", "books_memory"}, "insurer": {"covered"}}
+BY_ROLE = {"regulator": {"_recent", "memory", "books_memory"}, "insurer": {"covered"}}
 """Attributes of stock agents. Each is stored, or is set again before it is read."""
 
 

@@ -49,10 +49,10 @@ class DynamicEconomy(Economy[Given]):
         """The steady state: the benchmark's variables, and its series."""
         self.banks.alike = not setup.parameters.banks_differ
         self.own_books = OwnBooks(self.regulator)
-        unmoved: dict[str, Any] = {**background_of(benchmark.supervised), "recession": False}
-        self.background = Conditions(**unmoved)
+        self._long_run = background_of(benchmark.supervised)
+        self.background = Conditions(**self._long_run, recession=False)
         """What the rule is told that no price moves. Plans add the rest."""
-        self._last_seen = self._at_rest = benchmark.supervised.replace(**unmoved)
+        self._last_seen = self._at_rest = self._as_of_today(benchmark.supervised)
         self.regulator.take_office(self._at_rest)
         self._course = course(dynamics.drivers(setup.parameters), setup.shocks, setup.seed)
         self._auctioneer = Auctioneer(market, prices, self._excess_demands)
@@ -86,8 +86,7 @@ class DynamicEconomy(Economy[Given]):
         self.drivers = SimpleNamespace(**moved)
         self._forecaster.learn(moved)
         # The rule is judged at last period's prices, since this period's depend on the forecasts.
-        today = self._last_seen.replace(recession=self.in_recession)
-        self._forecaster.hear(self.regulator, self._at_rest, today)
+        self._forecaster.hear(self.regulator, self._at_rest, self._as_of_today(self._last_seen))
 
     def forecast(self, **planned: float) -> None:
         """Fill the market's forecasts, given each of the benchmark's states as plans imply it."""
@@ -159,6 +158,10 @@ class DynamicEconomy(Economy[Given]):
         if self.own_books.conditions:
             self.regulator.review(seen)
         self.in_recession = bool(seen.output < RECESSION * seen.need("normal_output"))
+
+    def _as_of_today(self, seen: Conditions) -> Conditions:
+        """After a branch, the long run is that of another rule than it was seen under."""
+        return seen.replace(**self._long_run, recession=self.in_recession)
 
     def _run_period(self) -> None:
         """Whichever phase finds no equilibrium, the forecasts may be the cause."""

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 class Totals(NamedTuple):
-    """The mean bank's balance sheet, once it has lent."""
+    """The mean bank's balance sheet, as the books close."""
 
     loans: float
     claims: float

@@ -68,9 +68,9 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
         self.payments = self.banks.mean("settle")
         self.resolve_failures()
         self.banks.do("lend")
-        self.totals = books.totals(self)
         self.finance_firms()
         self.pay_households()
+        self.totals = books.totals(self)
         self.close_books()
 
     def endow(self) -> None:
@@ -140,7 +140,7 @@ class OutsideEquityEconomy(DynamicEconomy[OutsideEquityParameters]):
         profit = market.capital_price * market.investment - self.plans.investment_cost
         taxes = self.government_spending + insurer.taxes / count
         market.income_each = self.payments.to_owners + profit - taxes - lost
-        market.shares_each = self.totals.shares
+        market.shares_each = mean(self.banks.shares)
         self.consumption = self.households.mean("settle")
 
     def outcomes(self) -> dict[str, float]:

@@ -7,7 +7,7 @@ from pytest import approx
 import abm
 import scenarios
 from agents.errors import NoEquilibriumError
-from agents.outside_equity import Bank, DepositInsurer
+from agents.outside_equity import Bank, DepositInsurer, Household
 from tests.abm.overrides import stingy
 
 ECONOMY, CRISIS = "outside-equity", "capital_quality=-0.05"
@@ -123,3 +123,14 @@ def test_a_path_that_drifts_out_of_equilibrium_names_the_period_and_no_share_of_
     settings = {"rule": "none", "expectations": "first-order", "shocks": ["capital_quality=0.02"]}
     with pytest.raises(abm.NoEquilibriumError, match=r"could be found\. .* in period 4"):
         abm.benchmark("outside-equity", **settings)
+
+
+def test_money_that_is_invented_in_the_last_phase_is_found():
+    class Forger(Household):
+        def settle(self):
+            if self.model.period == 2 and self.row == 0:
+                self.model.banks.net_worth *= 1.01
+            return super().settle()
+
+    with pytest.raises(abm.AccountsError, match="period 2 the account 'bank balance sheets'"):
+        abm.run("outside-equity", agents=[Forger], entrepreneurs=2000, periods=3)
