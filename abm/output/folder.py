@@ -30,7 +30,14 @@ def require_room(folder: Path, overwrite: bool, names: Iterable[str] = (MANIFEST
     for name in names:
         if (folder / name).is_dir():
             raise InputError(f"Results cannot go in {folder}: {name} in it is a folder.")
-        if os.path.lexists(folder / name) and not overwrite:
+        if not os.path.lexists(folder / name):
+            continue
+        if name.endswith(".csv") and name not in _earlier_files(folder):
+            raise InputError(
+                f"{folder} already holds {name}, which is not an earlier result. Choose another "
+                "folder, or move that file."
+            )
+        if not overwrite:
             raise InputError(
                 f"{folder} already holds {name}. Choose another folder, or replace the earlier "
                 "results with --overwrite."

@@ -52,7 +52,7 @@ def runs_report(
     if (file := first.setup.files.banks) and not file.left_out.empty:
         data["left_out"] = file.left_out
     if first.bank_panel is not None:
-        data["banks"] = _tidy_banks(runs)
+        data["bank_panel"] = _tidy_banks(runs)
     charts = [summary_chart(definition, table), series_chart(first, sources)]
     if first.leaves_the_limit:
         data |= spread_data(runs)

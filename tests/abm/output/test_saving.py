@@ -30,7 +30,7 @@ def test_a_comparison_is_saved_as_tidy_tables_and_one_self_contained_page(tmp_pa
     series = pd.read_csv(folder / "series.csv").set_index(["rule", "source", "period"])
     saved = series.sort_index().loc[("basel2", "agents"), "loans"]
     assert saved.tolist() == pytest.approx(result.runs["basel2"].series["loans"].tolist())
-    assert {"summary.csv", "differences.csv", "banks.csv"} < set(contents(folder))
+    assert {"summary.csv", "differences.csv", "bank_panel.csv"} < set(contents(folder))
     links = re.findall(r'(?:src|href)="(.{5})', (folder / "report.html").read_text())
     assert links == ["data:"] * 3
 
@@ -44,6 +44,14 @@ def test_earlier_results_are_replaced_only_when_asked_and_other_files_never(tmp_
     assert contents(tmp_path) == before
     report("new").save(tmp_path, overwrite=True)
     assert set(contents(tmp_path)) == {"new.csv", "mine.csv", "report.html", "manifest.json"}
+
+
+@pytest.mark.parametrize("overwrite", [False, True])
+def test_a_users_own_table_is_never_taken_for_an_earlier_result(tmp_path, overwrite):
+    (tmp_path / "numbers.csv").write_text("mine")
+    with pytest.raises(abm.InputError, match=r"numbers\.csv, which is not an earlier result"):
+        report().save(tmp_path, overwrite=overwrite)
+    assert contents(tmp_path) == {"numbers.csv": b"mine"}
 
 
 def test_a_full_disk_leaves_nothing_behind(tmp_path, monkeypatch):
