@@ -14,6 +14,8 @@ from abm.specification.shocks import Driver
 from abm.specification.sizes import Sizes
 from regulation.rule import Rule
 
+OWN_MODEL = "bankcycle's own model"
+
 
 class Measure(NamedTuple):
     """How a series or statistic is shown. Results themselves are in levels and fractions."""
@@ -101,7 +103,7 @@ class Definition(Generic[Given]):
 
     name: str
     title: str
-    source: str
+    source: str = OWN_MODEL
     period: str
     """The length of a period, as a word."""
     parameters: type[Given]
@@ -143,3 +145,6 @@ class Definition(Generic[Given]):
     """The quarterly series whose HP-filtered moments a run reports, output among them."""
     live: LiveView
     """How the browser opens it."""
+
+    def credited(self, title: str) -> str:
+        return title if self.source == OWN_MODEL else f"{title}, after {self.source}"

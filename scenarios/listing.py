@@ -38,7 +38,7 @@ def description(economy: str) -> Report:
     sizes = definition.sizes(None, None, None)
     presets = definition.presets(definition.parameters())
     return _report(
-        f"{definition.title}, after {definition.source}",
+        definition.credited(definition.title),
         f"By default {sizes.entrepreneurs:,} entrepreneurs, {sizes.banks:,} banks and "
         f"{sizes.households:,} households run for {definition.periods:,} {definition.period}s.",
         parameters=parameter_rows(economy),

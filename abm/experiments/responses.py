@@ -139,7 +139,7 @@ class Responses(Result):
         )
         manifest["scenario"]["replications"] = count
         return Report(
-            title=f"Impulse responses in {definition.name}, after {definition.source}",
+            title=definition.credited(f"Impulse responses in {definition.name}"),
             lead=[*lead_lines(limits), f"Means of {count} pairs of runs."],
             tables=[peak_table(self._twins, series)],
             charts=[response_chart("Impulse responses", self._twins, series)],

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Iterable
 from itertools import cycle
 from typing import Any
@@ -42,6 +43,8 @@ MARKS: dict[str, dict[str, Any]] = {
 }
 POINT_LABEL: dict[str, Any] = {"va": "center", "bbox": {"color": "white", "pad": 0.5}}
 SHADE = "#e8e8e8"
+TITLE_LETTERS = 116
+"""As many as fit over a row of panels."""
 STYLE: Any = {
     "text.parse_math": False,  # a user's $ stays a dollar sign
     "svg.hashsalt": "bankcycle",
@@ -77,7 +80,7 @@ def _draw(chart: Chart) -> Figure:
     scales: dict[str, Any] = {}
     for index, panel in enumerate(chart.panels, start=1):
         axes = figure.add_subplot(down, across, index, sharey=scales.get(panel.scale))
-        _draw_panel(axes, panel, colours)
+        _draw_panel(axes, panel, colours, TITLE_LETTERS // across)
         if panel.scale:
             scales[panel.scale] = axes
 
@@ -96,7 +99,7 @@ def _draw(chart: Chart) -> Figure:
     return figure
 
 
-def _draw_panel(axes: Any, panel: Panel, colours: dict[str, str]) -> None:
+def _draw_panel(axes: Any, panel: Panel, colours: dict[str, str], letters: int) -> None:
     axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
     if panel.cells is not None:
         _draw_cells(axes, panel.cells)
@@ -130,7 +133,7 @@ def _draw_panel(axes: Any, panel: Panel, colours: dict[str, str]) -> None:
             axes.tick_params(axis="x", labelbottom=False)  # the legend names them
     # A fixed place saves measuring every label, but a power of ten over the axis may need room.
     plain = 1e-4 < max(map(abs, axes.get_ylim())) < 1e6
-    axes.set_title(panel.title, y=1.0 if plain else None)
+    axes.set_title(textwrap.fill(panel.title, letters), y=1.0 if plain else None)
 
 
 def _draw_cells(axes: Any, cells: Any) -> None:

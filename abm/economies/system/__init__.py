@@ -49,7 +49,6 @@ def _benchmark(setup: Setup[SystemParameters]) -> Solution:
 DEFINITION = Definition(
     name="system",
     title="A banking system under the whole rulebook",
-    source="bankcycle's own model",
     period="quarter",
     parameters=SystemParameters,
     model=SystemEconomy,

@@ -10,11 +10,13 @@ from abm.benchmarks.system.books import HIGHEST_WEIGHT, LEAST_EXPOSURE, PD_LIMIT
 from abm.specification.input_files import InputFiles
 from abm.specification.sizes import Sizes
 from agents.system.parameters import SystemParameters
+from regulation.basel.stack import Systemic
 from regulation.errors import InputError
 from regulation.settings import as_text
 
 FOR_GENERATED_BANKS = ("bank_sizes", "bank_size_spread", "borrower_risk_spread", "other_assets")
 FOR_DRAWN_LINKS = ("interbank_network", "interbank_share", "links_per_bank", "network_seed")
+THIN_EQUITY = 0.01
 
 
 def refuse_what_files_settle(given: SystemParameters, files: InputFiles) -> None:
@@ -51,6 +53,11 @@ def notes(
         return
     yield from files.banks.notes
     yield from _filled_in(given, opening)
+    if (largest := opening.banks.loans.max() / opening.banks.loans.sum()) > Systemic().threshold:
+        yield (
+            f"The file counts as the whole system, in which the largest bank makes {largest:.0%} "
+            "of the loans. Any systemic surcharge goes by such shares."
+        )
     yield (
         "The file does not say to which sectors banks lend, so home sectors go round in the order "
         "of its rows. Which banks a sector's slump hits is therefore arbitrary."
@@ -81,6 +88,10 @@ def _filled_in(given: SystemParameters, opening: Opening) -> Iterator[str]:
             table["risk_weighted_assets"].isna(),
             "all loans count as corporate ones, which overstates both the risk and the requirement "
             "of a bank with mortgages or public loans. Give risk_weighted_assets to correct that",
+        ),
+        (
+            table["equity"] < THIN_EQUITY * table["assets"],
+            f"equity is below {THIN_EQUITY:.0%} of assets. It is read as an amount, not as a ratio",
         ),
         (table["deposits"].isna(), "all debts count as deposits"),
         (table["deposits"] > banks.deposits * (1 + 1e-9), "deposits are cut to assets less equity"),

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from abm.definition import Definition
 from abm.output.report import Chart, Kind, Panel, Trace
 
 if TYPE_CHECKING:
@@ -15,8 +14,12 @@ if TYPE_CHECKING:
 CHARTED_PERIODS = 60
 
 
-def summary_chart(definition: Definition[Any], table: pd.DataFrame) -> Chart:
-    panels = []
+def summary_chart(first: Outcome, table: pd.DataFrame) -> Chart:
+    definition, panels, benchmark = first.definition, [], "is its long run"
+    # Beside a steady state, agents that met a chosen shock would seem to miss.
+    if first.setup.shocks and table["same_shocks"].notna().any():
+        table = table.assign(benchmark=table["same_shocks"], paper=float("nan"))
+        benchmark = "meets the same shocks"
     for name in definition.headline:
         if name not in table.index.levels[1]:
             continue
@@ -31,7 +34,7 @@ def summary_chart(definition: Definition[Any], table: pd.DataFrame) -> Chart:
                 if pd.notna(row[kind])
             ]
         panels.append(Panel(measure.label, "", measure.unit, traces))
-    caption = "Bars reach two standard errors each way. The benchmark is its long run."
+    caption = f"Bars reach two standard errors each way. The benchmark {benchmark}."
     return Chart("Agents beside the benchmark", panels, caption)
 
 

@@ -53,7 +53,7 @@ def runs_report(
         data["left_out"] = file.left_out
     if first.bank_panel is not None:
         data["bank_panel"] = _tidy_banks(runs)
-    charts = [summary_chart(definition, table), series_chart(first, sources)]
+    charts = [summary_chart(first, table), series_chart(first, sources)]
     if first.leaves_the_limit:
         data |= spread_data(runs)
         extras.append(failure_table(runs))
@@ -62,7 +62,7 @@ def runs_report(
     in_play = [n for n in optional if any(run.summary.get(n) for run in runs.values())]
     everything = [*definition.measures, *OPTIONAL_MEASURES]
     return Report(
-        title=f"{definition.title}, after {definition.source}",
+        title=definition.credited(definition.title),
         lead=lead_lines(runs),
         tables=[
             statistics_table("Main results", definition, table, [*definition.headline, *in_play]),
@@ -84,7 +84,7 @@ def benchmark_report(solved: Benchmark) -> Report:
     )
     tidy = pd.concat({solved.label: table}, names=["rule", "statistic"]).reset_index()
     return Report(
-        title=f"The benchmark of {definition.name}, after {definition.source}",
+        title=definition.credited(f"The benchmark of {definition.name}"),
         lead=[f"{solved.label} = {solved.setup.rule}", f"Its series cover {span_of(solved)}."],
         tables=[long_run_table(definition, table), parameter_table(solved)],
         charts=[series_chart(solved, [("benchmark", solved)])],

@@ -45,8 +45,9 @@ def failure_table(runs: Mapping[str, Run]) -> Table:
         worst = failures[when].value_counts().max() if len(failures) else 0
         numbers = (counts["own losses"], counts["contagion"], worst)
         rows.append([text, *(f"{n:,}" for n in numbers), *(figure(c, ".4g") for c in costs)])
-    header = ["", "own losses", "contagion", "worst period", "insurer", "wasted", "other banks"]
+    header = ["", "own losses", "contagion", "most at once", "insurer", "wasted", "other banks"]
     caption = "All failures by cause, and what they cost whom, in the unit of loans."
+    caption += " These are sums over all replications, not means." * _replicated(runs)
     return Table("Bank failures", header, rows, caption)
 
 
@@ -64,7 +65,12 @@ def spread_chart(runs: Mapping[str, Run]) -> Chart:
     for name, (title, unit, scale) in ACROSS_PERIODS.items():
         traces = [_exceedance(text, scale * run.distributions[name]) for text, run in runs.items()]
         panels.append(Panel(title, f"{unit} in one {period}", f"% of {period}s with more", traces))
-    return Chart("Distributions", panels, f"Agents are ranked in the last {period}.")
+    title = "Distributions" + " in the first replication" * _replicated(runs)
+    return Chart(title, panels, f"Agents are ranked in the last {period}.")
+
+
+def _replicated(runs: Mapping[str, Run]) -> bool:
+    return any(len(getattr(run, "replications", ())) > 1 for run in runs.values())
 
 
 def _exceedance(rule: str, percentiles: pd.Series) -> Trace:

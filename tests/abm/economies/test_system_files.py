@@ -172,3 +172,10 @@ def test_a_file_that_cannot_be_used_is_refused(economy, settings, message, tmp_p
     written(tmp_path, "s.csv", "default_rate\n0.02\n3\n")
     with pytest.raises(abm.InputError, match=message):
         abm.run(economy, **settings)
+
+
+def test_the_notes_warn_of_a_ratio_typed_as_equity_and_of_a_few_banks_large_shares(tmp_path):
+    text = "name,assets,loans,equity\nNorth,900,600,0.078\nSouth,400,200,24\n"
+    notes = " ".join(build(written(tmp_path, "few.csv", text)).notes)
+    assert "For 1 of the banks equity is below 1% of assets" in notes
+    assert "the largest bank makes 75% of the loans" in notes

@@ -163,3 +163,11 @@ def test_workers_without_replications_are_refused():
 def test_two_workers_give_the_same_bits(compared):
     shared = abm.compare("system", rules=RULES, replications=COUNT, workers=2, **FRAIL)
     assert json.dumps(shared.as_json()) == json.dumps(compared.as_json())
+
+
+def test_the_report_says_what_is_summed_over_replications_and_what_is_of_the_first():
+    small = {"entrepreneurs": 120, "banks": 10, "periods": 4, "rules": ["basel1"]}
+    report = abm.compare("system", replications=2, **small).report()
+    captions = {table.title: table.caption for table in report.tables}
+    assert "sums over all replications" in captions["Bank failures"]
+    assert "Distributions in the first replication" in [chart.title for chart in report.charts]
