@@ -43,7 +43,7 @@ MARKS: dict[str, dict[str, Any]] = {
 }
 POINT_LABEL: dict[str, Any] = {"va": "center", "bbox": {"color": "white", "pad": 0.5}}
 SHADE = "#e8e8e8"
-TITLE_LETTERS = 116
+TITLE_LETTERS = 100
 """As many as fit over a row of panels."""
 STYLE: Any = {
     "text.parse_math": False,  # a user's $ stays a dollar sign
