@@ -132,7 +132,7 @@ class DepositInsurer(Agent):
     def resolve(self, banks: Any) -> None:
         """Make good the period's failures: from premiums and the fund, and then from taxes."""
         given, fund, premiums = self.parameters, self.fund, self.premiums
-        self.covered, means = self._checked_cover(banks), fund + premiums
+        self.covered, means = self._checked_cover(banks.shortfall), fund + premiums
         payout = float(self.covered.sum())
         if payout > means and not given.backstop:
             self.covered, payout = self.covered * (means / payout), means
@@ -142,9 +142,8 @@ class DepositInsurer(Agent):
         most = max(fund, given.fund_target * self.insured_deposits)
         self.fund = min(max(means - payout, 0.0), most)
 
-    def _checked_cover(self, banks: Any) -> PerBank:
+    def _checked_cover(self, shortfalls: PerBank) -> PerBank:
         """Only a user's own `cover` could change its argument, or pay more than is owed."""
-        shortfalls = banks.shortfall
         if getattr(self.cover, "__func__", None) is _STOCK_COVER:
             return self.cover(shortfalls)
         covered = checked(self, "cover", self.cover(shortfalls.copy()), shortfalls)

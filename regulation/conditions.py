@@ -55,7 +55,7 @@ class Conditions:
     """Books of mixed grades, one grade along the last axis. Its `exposure` holds their shares."""
 
     def replace(self, /, **changes: Any) -> "Conditions":
-        """A copy with some fields changed. It is several times as quick as making one anew."""
+        """A copy with some fields changed. It is quicker than making one anew."""
         copy, seen = object.__new__(Conditions), vars(self) | changes
         if len(seen) > len(vars(self)):
             raise unknown_name("condition", min(seen.keys() - vars(self)), vars(self))

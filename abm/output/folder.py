@@ -27,12 +27,13 @@ def require_room(folder: Path, overwrite: bool, names: Iterable[str] = (MANIFEST
         raise InputError(f"Results cannot go in {folder}: {nearest} is not a folder.")
     if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"Results cannot go in {folder}: {nearest} is not writable.")
+    earlier = _earlier_files(folder)
     for name in names:
         if (folder / name).is_dir():
             raise InputError(f"Results cannot go in {folder}: {name} in it is a folder.")
         if not os.path.lexists(folder / name):
             continue
-        if name.endswith(".csv") and name not in _earlier_files(folder):
+        if name.endswith(".csv") and name not in earlier:
             raise InputError(
                 f"{folder} already holds {name}, which is not an earlier result. Choose another "
                 "folder, or move that file."

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from agents.engine.answers import Respondents, shaper
+from agents.engine.answers import shaper
 from agents.engine.columns import columns_of, usual_values
 from agents.engine.compiled import Columns, CompiledRows
 
@@ -37,9 +37,6 @@ class AverageAgents(CompiledRows):
     def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         self.run(method)
         return self._loops[method].totals * self._weights, self._first_blocks
-
-    def sums(self, method: str) -> Sequence[float]:
-        return Respondents.sums(self, method)
 
 
 class AverageAgent(AverageAgents):

@@ -75,7 +75,7 @@ def bytes_per_row(agent_class: type) -> int:
 
 @law
 def look_up(table: NDArray[Any], places: NDArray[Any], column: NDArray[Any]) -> None:
-    """Fill a column from a short table, several times as quickly as `take`. Places are clipped."""
+    """Fill a column from a short table, in about half the time of `take`. Places are clipped."""
     last = np.uint32(len(table) - 1)
     for row in range(len(column)):
         column[row] = table[min(np.uint32(places[row]), last)]

@@ -89,8 +89,6 @@ class CompiledRows(Respondents):
         share_out(lambda first, end: run(frame, blocks, totals, first, end), len(parts), threads)
         return parts.cumsum(axis=0)[-1].tolist()  # block after block, as one thread adds them
 
-    sums = run
-
     def answers(self, method: str) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
         self.run(method)
         return self._loops[method].totals.copy(), self._first_blocks

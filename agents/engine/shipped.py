@@ -28,7 +28,7 @@ class Shipped:
     def __reduce__(self) -> tuple[Any, ...]:
         return as_shipped, (self._class,)
 
-    def inspect(self) -> None:
+    def recheck(self) -> None:
         members = self.members.items()
         self.intact = all(getattr(self._class, name, None) is each for name, each in members)
 
@@ -45,11 +45,11 @@ class Watched(type):
 
     def __setattr__(cls, name: str, value: Any) -> None:
         super().__setattr__(name, value)
-        _inspect_heirs(cls)
+        _recheck_heirs(cls)
 
     def __delattr__(cls, name: str) -> None:
         super().__delattr__(name)
-        _inspect_heirs(cls)
+        _recheck_heirs(cls)
 
 
 def compiled(agent_class: AgentClass) -> AgentClass:
@@ -63,7 +63,7 @@ def as_shipped(agent_class: type) -> Shipped | None:
     return _AS_SHIPPED.get(agent_class)
 
 
-def _inspect_heirs(changed: type) -> None:
+def _recheck_heirs(changed: type) -> None:
     for agent_class, shipped in _AS_SHIPPED.items():
         if changed in agent_class.__mro__:
-            shipped.inspect()
+            shipped.recheck()
