@@ -21,6 +21,13 @@ def _length(excess: Array) -> float:
     return math.hypot(*excess.tolist())
 
 
+def require_positive(*amounts: float) -> None:
+    """For plans at trial prices: if one is not, or is NaN, the auctioneer tries other prices."""
+    for amount in amounts:
+        if not amount > 0.0:
+            raise ArithmeticError("A price, a forecast or a net worth is not positive.")
+
+
 class Auctioneer:
     """Calls out prices until no market has excess demand.
 

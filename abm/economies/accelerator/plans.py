@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from abm.economies.accelerator import firms
 from abm.economies.accelerator.supervision import supervise
+from abm.markets.clearing import require_positive
 from regulation.conditions import Conditions
 
 if TYPE_CHECKING:
@@ -39,8 +40,7 @@ class Plans(NamedTuple):
 def gather(economy: "AcceleratorEconomy") -> Plans:
     """Plans are made before any own return is drawn, so they hold what agents expect of them."""
     given, market, past = economy.parameters, economy.market, economy.past
-    if not min(_prices_of(market)) > 0.0:
-        raise FloatingPointError("Every price must be positive.")
+    require_positive(*_prices_of(market))
     new_capital = firms.build_capital(given, market, past.capital)
     wholesale = firms.produce_wholesale(given, market, economy.productivity, past.capital)
     retail = firms.retail_prices(given, market.inflation, past.price_dispersion)
@@ -105,8 +105,7 @@ def _look_ahead(economy: "AcceleratorEconomy", capital: float, dispersion: float
         loan_rate=market.loan_rate,
         nominal_rate=economy.nominal_rate,
     )
-    if not min(market.expected_inflation, market.expected_consumption) > 0.0:
-        raise FloatingPointError("These prices are too far from normal to forecast from.")
+    require_positive(market.expected_inflation, market.expected_consumption)
     market.deposit_rate = economy.nominal_rate / market.expected_inflation
     # The paper assumes that bank equity, where there is any, must match the return on capital.
     has_equity = economy.calibration.has_bank_equity

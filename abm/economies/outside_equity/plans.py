@@ -3,6 +3,7 @@
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
+from abm.markets.clearing import require_positive
 from agents.outside_equity import bank, household
 from agents.outside_equity.supervision import supervised
 from regulation.conditions import Conditions
@@ -25,8 +26,8 @@ def gather(economy: "OutsideEquityEconomy") -> Plans:
     """Raises `ArithmeticError` at prices that mean nothing, and the auctioneer steps back."""
     given, market, normal = economy.parameters, economy.market, economy.normal
     price, count = market.capital_price, len(economy.banks)
-    _require_positive(market.wage, price, market.equity_price, market.deposit_return)
-    _require_positive(market.investment, market.trust, market.quality)
+    require_positive(market.wage, price, market.equity_price, market.deposit_return)
+    require_positive(market.investment, market.trust, market.quality)
 
     firms = economy.entrepreneurs.pooled(capital=economy.capital * count).total("plan")
     hours, output = firms.hours / count, firms.output / count
@@ -36,7 +37,7 @@ def gather(economy: "OutsideEquityEconomy") -> Plans:
     banks = economy.banks.pooled(**economy.staying._asdict())
     books = banks.mean("plan")
     # The equations have a false root at which banks as a whole are under water.
-    _require_positive(books.net_worth - books.deficit)
+    require_positive(books.net_worth - books.deficit)
 
     growth = market.investment / market.last_investment
     cost = (1 + given.adjustment_cost / 2 * (growth - 1) ** 2) * market.investment  # eq. 12
@@ -51,7 +52,7 @@ def gather(economy: "OutsideEquityEconomy") -> Plans:
         outside_shares=outside / market.equity_price,
         deposits_due=market.deposit_return * (price * capital - books.net_worth - outside),
     )
-    _require_positive(market.expected_surplus, market.expected_enjoyed_share)
+    require_positive(market.expected_surplus, market.expected_enjoyed_share)
     households = economy.households.pooled(consumption=economy.habits).mean("plan")
     appraisal = banks.mean("appraise")
 
@@ -85,9 +86,3 @@ def _incentives(appraisal: bank.Appraisal, may_slacken: bool) -> float:
     """Zero if bankers are just honest or, where that is allowed, honest and sated with assets."""
     slack, gain = appraisal.slack, appraisal.gain
     return slack + gain - math.hypot(slack, gain) if may_slacken else slack
-
-
-def _require_positive(*amounts: float) -> None:
-    for amount in amounts:
-        if not amount > 0.0:
-            raise ArithmeticError("A price, a forecast or banks' net worth is not positive.")
